@@ -1,0 +1,43 @@
+"""Can these MCMC draws be trusted? The numbers and the findings, with no user interface."""
+
+from mixlens.errors import InputError
+from mixlens.fit import Fit
+from mixlens.readers import load
+from mixlens.stats.ess import ess_bulk, ess_local, ess_mean, ess_quantile, ess_sd, ess_tail
+from mixlens.stats.limits import local_rhat_limit, rhat_inf_limit
+from mixlens.stats.local import local_rhat, rhat_inf
+from mixlens.stats.mcse import mcse_mean, mcse_quantile, mcse_sd
+from mixlens.stats.mixing_test import rhat_inf_pvalue
+from mixlens.stats.nested import rhat_nested
+from mixlens.stats.pareto import pareto_khat
+from mixlens.stats.rhat import rhat, rhat_basic, rhat_bulk, rhat_folded
+from mixlens.summary import summary
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Fit",
+    "InputError",
+    "ess_bulk",
+    "ess_local",
+    "ess_mean",
+    "ess_quantile",
+    "ess_sd",
+    "ess_tail",
+    "load",
+    "local_rhat",
+    "local_rhat_limit",
+    "mcse_mean",
+    "mcse_quantile",
+    "mcse_sd",
+    "pareto_khat",
+    "rhat",
+    "rhat_basic",
+    "rhat_bulk",
+    "rhat_folded",
+    "rhat_inf",
+    "rhat_inf_limit",
+    "rhat_inf_pvalue",
+    "rhat_nested",
+    "summary",
+]

@@ -1,0 +1,189 @@
+"""A fit: named draws, the sampler's own statistics, and what was noticed while reading."""
+
+import html
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from mixlens.arrays import Draws, Floats, Ints
+from mixlens.errors import InputError
+from mixlens.names import Patterns, matching, variable_of
+from mixlens.store import ArrayStore, Store, Subset
+from mixlens.text import counted, listed, printable
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a fit came from."""
+
+    format: str = "array"
+    files: tuple[Path, ...] = ()
+    warmup_removed: int = 0
+    """Draws dropped from the start of each chain, whether the file marked them or the user did."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """Read-only draws of one run. Make one with `mixlens.load`; `fit["tau"]` is (chain, draw)."""
+
+    store: Store
+    names: list[str]
+    sampler: Mapping[str, Draws] = field(default_factory=dict)
+    """Whichever were recorded of `divergent`, `tree_depth`, `max_depth_hit`, `n_steps`,
+    `step_size`, `acceptance` and `energy`, each as (chain, draw)."""
+    max_treedepth: int | None = None
+    notes: list[str] = field(default_factory=list)
+    origin: Origin = Origin()
+    iteration_numbers: Ints | None = None
+    """The file's own number for each draw, where it has one."""
+    chain_numbers: tuple[int, ...] | None = None
+    """Set where chains were left out, so that the others keep their numbers."""
+
+    def __post_init__(self) -> None:
+        if len(self.names) != self.store.shape[0]:
+            raise InputError(
+                f"{counted(len(self.names), 'name')} for "
+                f"{counted(self.store.shape[0], 'parameter')}."
+            )
+        if len(self._positions) < len(self.names):
+            repeated = [name for name, count in Counter(self.names).items() if count > 1]
+            raise InputError(f"Parameter names must differ; repeated: {listed(repeated)}.")
+
+    @classmethod
+    def from_draws(cls, draws: Mapping[str, Draws]) -> "Fit":
+        """A fit of scalar parameters, each given as (chain, draw)."""
+        return cls(ArrayStore(np.stack(list(draws.values()))), list(draws))
+
+    @property
+    def n_chains(self) -> int:
+        return self.store.shape[1]
+
+    @property
+    def n_draws(self) -> int:
+        """Draws in each chain."""
+        return self.store.shape[2]
+
+    @property
+    def chains(self) -> tuple[int, ...]:
+        """Each chain's number, from 1, as messages and plots give it."""
+        return self.chain_numbers or tuple(range(1, self.n_chains + 1))
+
+    @property
+    def iterations(self) -> Ints:
+        """Each draw's iteration number: the file's own, or else counted from 1."""
+        if self.iteration_numbers is None:
+            return np.arange(1, self.n_draws + 1)
+        return self.iteration_numbers
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.names)}
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._positions
+
+    def __getitem__(self, name: str) -> Draws:
+        position = self._positions[name]
+        draws = np.ascontiguousarray(self.store.read(position, position + 1)[0]).view()
+        draws.flags.writeable = False
+        return draws
+
+    def stack(self, names: Sequence[str]) -> Floats:
+        """Several parameters as (chain, draw, parameter)."""
+        return np.stack([self[name] for name in names], axis=-1)
+
+    def select(self, include: Patterns = None, exclude: Patterns = None) -> "Fit":
+        """The parameters that match: `theta` is every element, `theta[1,*]` some of them."""
+        if not include and not exclude:
+            return self
+        kept = matching(self.names, include, exclude)
+        store = Subset(self.store, np.array(kept), np.arange(self.n_chains), 0)
+        return replace(self, store=store, names=[self.names[i] for i in kept])
+
+    def discard(self, warmup: int | str) -> "Fit":
+        """Without the start of each chain: a number of draws, or a share such as `"25%"`."""
+        count = _warmup_draws(warmup, self.n_draws)
+        if count == 0:
+            return self
+        return replace(
+            self,
+            store=Subset(self.store, np.arange(len(self)), np.arange(self.n_chains), count),
+            sampler={name: values[:, count:] for name, values in self.sampler.items()},
+            origin=replace(self.origin, warmup_removed=self.origin.warmup_removed + count),
+            iteration_numbers=self.iterations[count:],
+        )
+
+    def without_chains(self, numbers: Iterable[int]) -> "Fit":
+        """Without the chains of these numbers. The others keep theirs."""
+        unwanted = set(numbers)
+        if not unwanted:
+            return self
+        if unknown := unwanted - set(self.chains):
+            raise InputError(f"There is no chain {listed(sorted(unknown))} in this fit.")
+        kept = [i for i, number in enumerate(self.chains) if number not in unwanted]
+        if not kept:
+            raise InputError("At least one chain has to stay.")
+        return replace(
+            self,
+            store=Subset(self.store, np.arange(len(self)), np.array(kept), 0),
+            sampler={name: values[kept] for name, values in self.sampler.items()},
+            chain_numbers=tuple(self.chains[i] for i in kept),
+        )
+
+    def describe(self) -> str:
+        """`4 chains x 1,000 draws, 11 parameters`."""
+        return (
+            f"{counted(self.n_chains, 'chain')} x {counted(self.n_draws, 'draw')}, "
+            f"{counted(len(self), 'parameter')}"
+        )
+
+    def _facts(self) -> list[tuple[str, str]]:
+        sizes = Counter(map(variable_of, self.names))
+        variables = (name if size == 1 else f"{name} ({size:,})" for name, size in sizes.items())
+        facts = [("format", self.origin.format), ("variables", listed(variables, most=12))]
+        if self.origin.warmup_removed:
+            facts.append(("warm-up removed", counted(self.origin.warmup_removed, "draw")))
+        if self.sampler:
+            facts.append(("sampler statistics", ", ".join(self.sampler)))
+        return facts + [("note", note) for note in self.notes]
+
+    def __repr__(self) -> str:
+        lines = (f"  {label}: {printable(value)}" for label, value in self._facts())
+        return "\n".join([f"Fit: {self.describe()}", *lines])
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f'<tr><th scope="row">{label}</th>'
+            f'<td style="text-align:left">{html.escape(value)}</td></tr>'
+            for label, value in self._facts()
+        )
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<strong>Fit: {self.describe()}</strong><table>{rows}</table></div>"
+        )
+
+
+def _warmup_draws(warmup: int | str, n_draws: int) -> int:
+    text = str(warmup).strip()
+    if re.fullmatch(r"[0-9]{1,15}", text):
+        count = int(text)
+    elif share := re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) ?%", text):
+        count = int(n_draws * float(share[1]) / 100)
+    else:
+        raise InputError(f"Warm-up is a number of draws or a share such as 25%, not {warmup!r}.")
+    if count >= n_draws:
+        raise InputError(
+            f"A warm-up of {text} leaves nothing: each chain has {counted(n_draws, 'draw')}."
+        )
+    return count

@@ -1,0 +1,38 @@
+"""Pareto k: how heavy the tails are, by Zhang and Stephens's (2009) estimator."""
+
+import math
+
+import numpy as np
+from scipy.special import softmax
+
+from mixlens.arrays import Draws, Floats
+from mixlens.stats.ess import ess_tail
+from mixlens.stats.guards import undefined_if_degenerate
+
+FEWEST_TAIL_DRAWS = 5
+
+
+def pareto_shape(excess: Floats) -> float:
+    """The generalised Pareto shape of sorted excesses, shrunk toward 0.5; NaN if mostly tied."""
+    count = len(excess)
+    quartile = excess[math.floor(count / 4 + 0.5) - 1]
+    if quartile == excess[0]:
+        return math.nan
+    points = 30 + math.isqrt(count)
+    grid = 1 / excess[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
+    shapes = np.log1p(-grid[:, None] * excess).mean(axis=1)
+    grid, shapes = grid[shapes != 0], shapes[shapes != 0]
+    best = grid @ softmax(count * (np.log(-grid / shapes) - shapes - 1))
+    return float((count * np.log1p(-best * excess).mean() + 5) / (count + 10))
+
+
+@undefined_if_degenerate
+def pareto_khat(x: Draws) -> float:
+    """The heavier tail's shape. Above 0.5 the variance may not exist; above 0.7 distrust the mean."""
+    ess = ess_tail(x)
+    count = math.floor(3 * x.size / math.sqrt(ess)) if ess > 225 else x.size // 5
+    if count < FEWEST_TAIL_DRAWS:
+        return math.nan
+    rising = np.sort(x, axis=None)
+    tails = (rising[-count - 1 :], -rising[count::-1])
+    return np.fmax(*(pareto_shape(tail[1:] - tail[0]) for tail in tails))

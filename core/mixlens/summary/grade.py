@@ -1,0 +1,77 @@
+"""From statistics to a status for each parameter. Cheap, so limits can change without measuring."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mixlens.arrays import Ints
+from mixlens.errors import InputError
+from mixlens.stats.limits import rhat_inf_limit
+from mixlens.stats.mixing_test import holm_rejects, mixing_pvalue
+from mixlens.summary import columns
+
+STATUSES = ("not_mixed", "undefined", "low_ess", "ok", "constant")
+"""Worst first."""
+
+PROBLEM_STATUSES = STATUSES[:3]
+
+MIXING_ALARMS = ("rhat_high", "rhat_inf_high", "chains_disagree", "stuck_chain")
+ESS_ALARMS = ("low_ess_bulk", "low_ess_tail")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The most that R-hat, and the least that bulk and tail ESS, may be."""
+
+    rhat: float = 1.01
+    ess: float = 400
+
+    def __post_init__(self) -> None:
+        if not 1 < self.rhat < math.inf:
+            raise InputError(f"The R-hat limit must be a number above 1, not {self.rhat}.")
+        if not 0 <= self.ess < math.inf:
+            raise InputError(f"The ESS limit must be a number from 0 up, not {self.ess}.")
+
+
+def grade(measured: pd.DataFrame, n_chains: int, n_draws: int, limits: Limits) -> pd.DataFrame:
+    """`measured` with its limit, p-value and status, and a true-or-false column for each alarm."""
+    table = measured.copy()
+    m, n = 2 * n_chains, max(n_draws // 2, 1)
+    table["rhat_inf_limit"] = rhat_inf_limit(m)
+    table["rhat_inf_p"] = mixing_pvalue(
+        table["rhat_inf"].to_numpy(), table["ess_within"].to_numpy(), m, n
+    )
+    alarms = {
+        "rhat_high": table["rhat"] > limits.rhat,
+        "rhat_inf_high": table["rhat_inf"] > table["rhat_inf_limit"],
+        "chains_disagree": holm_rejects(table["rhat_inf_p"].to_numpy()),
+        "stuck_chain": table["stuck"] > 0,
+        "low_ess_bulk": table["ess_bulk"] < limits.ess,
+        "low_ess_tail": table["ess_tail"] < limits.ess,
+    }
+    table = table.assign(**alarms)
+    table["status"] = np.select(
+        [
+            table["constant"] > 0,
+            table[list(MIXING_ALARMS)].any(axis=1),
+            table["rhat"].isna(),
+            table[list(ESS_ALARMS)].any(axis=1),
+        ],
+        ["constant", "not_mixed", "undefined", "low_ess"],
+        "ok",
+    )
+    return table
+
+
+def public_columns(graded: pd.DataFrame) -> pd.DataFrame:
+    """The documented columns, without the working ones."""
+    optional = [name for name in (*columns.EXTRA, "rhat_nested") if name in graded]
+    return graded[[*columns.SUMMARY, *optional]]
+
+
+def worst_first(table: pd.DataFrame) -> Ints:
+    """Row positions by status, and within a status by falling R-hat."""
+    severity = pd.Categorical(table["status"], categories=STATUSES).codes
+    return np.lexsort((-table["rhat"].fillna(-np.inf).to_numpy(), severity))
