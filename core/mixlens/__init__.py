@@ -2,8 +2,10 @@
 
 from mixlens.errors import InputError
 from mixlens.fit import Fit
+from mixlens.multivariate import gelman_diag, rstar
 from mixlens.readers import load
 from mixlens.stats.ess import ess_bulk, ess_local, ess_mean, ess_quantile, ess_sd, ess_tail
+from mixlens.stats.joint import joint_rhat_inf
 from mixlens.stats.limits import local_rhat_limit, rhat_inf_limit
 from mixlens.stats.local import local_rhat, rhat_inf
 from mixlens.stats.mcse import mcse_mean, mcse_quantile, mcse_sd
@@ -24,6 +26,8 @@ __all__ = [
     "ess_quantile",
     "ess_sd",
     "ess_tail",
+    "gelman_diag",
+    "joint_rhat_inf",
     "load",
     "local_rhat",
     "local_rhat_limit",
@@ -39,5 +43,6 @@ __all__ = [
     "rhat_inf_limit",
     "rhat_inf_pvalue",
     "rhat_nested",
+    "rstar",
     "summary",
 ]
