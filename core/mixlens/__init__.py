@@ -1,5 +1,6 @@
 """Can these MCMC draws be trusted? The numbers and the findings, with no user interface."""
 
+from mixlens.diagnosis import Diagnosis, Finding, diagnose
 from mixlens.errors import InputError
 from mixlens.fit import Fit
 from mixlens.multivariate import gelman_diag, rstar
@@ -18,8 +19,11 @@ from mixlens.summary import summary
 __version__ = "0.1.0"
 
 __all__ = [
+    "Diagnosis",
+    "Finding",
     "Fit",
     "InputError",
+    "diagnose",
     "ess_bulk",
     "ess_local",
     "ess_mean",

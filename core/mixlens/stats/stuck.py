@@ -1,4 +1,4 @@
-"""Chains that never move."""
+"""Chains that never move, or stop for a long while."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from mixlens.arrays import Draws, Ints
 
 USUAL_SHARE = 0.9
 COINCIDENCE = 1e-6
+
+SHORTEST_STALL = 30
 
 
 def stuck_chains(x: Draws) -> Ints:
@@ -22,3 +24,20 @@ def stuck_chains(x: Draws) -> Ints:
     equal = np.searchsorted(moving, values, "right") - np.searchsorted(moving, values, "left")
     share = equal / moving.size
     return np.flatnonzero(still & (share < USUAL_SHARE) & (share ** x.shape[1] < COINCIDENCE))
+
+
+def longest_stall(x: Draws) -> tuple[int, int] | None:
+    """The position of a chain that stops for a tenth of the run or more, and for how many draws.
+
+    The stop has to be far longer than the sampler's usual runs of rejections, and at a value that
+    the chains otherwise avoid, so that neither Metropolis nor a discrete parameter looks stalled.
+    """
+    draws = x.shape[1]
+    moves = np.ones(x.shape, dtype=bool)
+    moves[:, 1:] = x[:, 1:] != x[:, :-1]
+    starts = np.flatnonzero(moves)
+    lengths = np.diff(starts, append=x.size)
+    start, length = int(starts[lengths.argmax()]), int(lengths.max())
+    if length < max(SHORTEST_STALL, draws / 10, 25 * lengths.mean()):
+        return None
+    return (start // draws, length) if (x == x.flat[start]).sum() < 1.1 * length else None

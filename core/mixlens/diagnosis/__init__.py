@@ -1,0 +1,74 @@
+"""From the table to a verdict: what is wrong, where, in which chain, and what to try next."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from mixlens.diagnosis import mixing, run, sampler
+from mixlens.diagnosis.case import Case
+from mixlens.diagnosis.parameter import describe_parameter
+from mixlens.diagnosis.result import Diagnosis, Finding
+from mixlens.diagnosis.verdict import verdict
+from mixlens.fit import Fit
+from mixlens.names import Patterns
+from mixlens.progress import Progress, silent
+from mixlens.readers import load
+from mixlens.stats.nested import superchain_members
+from mixlens.summary.grade import Limits, grade
+from mixlens.summary.measure import measure
+
+__all__ = ["Diagnosis", "Finding", "assess", "describe_parameter", "diagnose"]
+
+_CHECKS = (
+    # Problems, the likelier causes first.
+    run.never_moved,
+    run.too_short,
+    mixing.stuck_chain,
+    sampler.divergences,
+    mixing.rhat_high,
+    mixing.rhat_inf_high,
+    mixing.chains_disagree,
+    sampler.low_ebfmi,
+    run.non_finite,
+    mixing.low_ess,
+    # Notes.
+    sampler.max_treedepth,
+    run.heavy_tail,
+    run.few_chains,
+    run.constant,
+    run.reader_notes,
+)
+
+
+def diagnose(
+    source: Any,
+    *,
+    warmup: int | str | None = None,
+    include: Patterns = None,
+    exclude: Patterns = None,
+    rhat_limit: float = Limits.rhat,
+    ess_limit: float = Limits.ess,
+    superchains: int | Sequence[int] | None = None,
+    executor: Any = None,
+    progress: Progress = silent,
+) -> Diagnosis:
+    """Whether the draws show a problem, with a finding and advice for each.
+
+    `source` is anything that `load` takes, and the options are those of `summary`. With
+    `superchains`, the verdict on mixing rests on nested R-hat alone.
+    """
+    limits = Limits(rhat_limit, ess_limit)
+    fit = load(source, warmup, include=include, exclude=exclude, progress=progress)
+    measured = measure(fit, superchains=superchains, executor=executor, progress=progress)
+    if superchains is not None:
+        measured.attrs["superchains"] = len(superchain_members(superchains, fit.n_chains))
+    return assess(fit, measured, limits)
+
+
+def assess(fit: Fit, measured: pd.DataFrame, limits: Limits) -> Diagnosis:
+    """The diagnosis from a table that `measure` made. It reads the draws of a few parameters only."""
+    graded = grade(measured, fit.n_chains, fit.n_draws, limits)
+    case = Case(fit, graded, limits)
+    findings = [finding for check in _CHECKS for finding in check(case)]
+    return Diagnosis(verdict(case, findings), findings, graded, limits, fit.n_chains, fit.n_draws)

@@ -1,0 +1,123 @@
+"""Numbers, names and faults in words, the same wherever they appear."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from mixlens.diagnosis.faults import Fault
+from mixlens.names import variable_of
+from mixlens.text import listed
+
+LONGEST_NAME = 40
+HEAVY_TAIL = 0.5
+VERY_HEAVY_TAIL = 0.7
+
+
+def short(name: str) -> str:
+    """The name, with the middle cut out of a very long one."""
+    return name if len(name) <= LONGEST_NAME else f"{name[:24]}...{name[-13:]}"
+
+
+def ratio(value: float, limit: float = 1.0) -> str:
+    """An R-hat or the like, with as many digits as it takes to tell it from its limit."""
+    if math.isinf(value):
+        return "infinite"
+    if value >= 2:
+        return f"{value:.3g}"
+    digits = next((d for d in range(3, 8) if round(value, d) != round(limit, d)), 3)
+    return f"{value:.{digits}f}"
+
+
+def whole(value: float) -> str:
+    """An ESS, rounded down so that one below its limit never reads as the limit."""
+    return f"{math.floor(value):,}"
+
+
+def percent(share: float) -> str:
+    """`0.3%`, `2%`, `44%`."""
+    return f"{100 * share:.0f}%" if share >= 0.0095 else f"{100 * share:.1g}%"
+
+
+def chance(p: float) -> str:
+    """`p = 0.003`, `p < 1e-10`."""
+    return "p < 1e-10" if p < 1e-10 else f"p = {p:.1g}"
+
+
+def chains(numbers: Sequence[int]) -> str:
+    """`chain 2`, `chains 1, 2 and 3`, `37 chains`."""
+    if len(numbers) > 4:
+        return f"{len(numbers):,} chains"
+    return f"chain{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
+
+
+def grouped(names: Sequence[str], sizes: Mapping[str, int], room: int = 52) -> str:
+    """`tau and 37 of 500 elements of theta`: variables in the order of their worst element.
+
+    `sizes` holds each variable's number of elements. Those that do not fit the room are counted.
+    """
+    variables = [variable_of(name) for name in names]
+    counts = Counter(variables)
+    parts: list[str] = []
+    left = len(names)
+    for variable, count in counts.items():
+        if count == 1:
+            part = short(names[variables.index(variable)])
+        else:
+            some = "all" if count == sizes[variable] else f"{count:,} of"
+            part = f"{some} {sizes[variable]:,} elements of {short(variable)}"
+        if parts and len(listed([*parts, part], most=99)) > room:
+            return listed([*parts, f"{left:,} more"], most=99)
+        parts.append(part)
+        left -= count
+    return listed(parts, most=99)
+
+
+def heavy_tail_meaning(khat: float) -> str:
+    """What a Pareto k above 0.5 does to the estimates."""
+    if khat > VERY_HEAVY_TAIL:
+        return "the mean and its MCSE are unreliable"
+    return "the variance may not exist"
+
+
+def fault_clause(fault: Fault, numbers: Sequence[int], n_draws: int) -> str:
+    """What the fault is, to follow a parameter's name and a colon. `numbers` are the chains'."""
+    chain = None if fault.chain is None else f"chain {numbers[fault.chain]}"
+    up = fault.direction > 0
+    match fault.kind:
+        case "stuck" if fault.size < n_draws:
+            return f"{chain} is stuck at one value for {whole(fault.size)} draws in a row"
+        case "stuck":
+            return f"{chain} never moves" if chain else "several chains never move"
+        case "modes" if chain:
+            return f"{chain} is in a separate mode, {'above' if up else 'below'} {fault.size:.3g}"
+        case "modes":
+            return f"the draws fall in separate modes, either side of {fault.size:.3g}"
+        case "drift" if chain:
+            return f"{chain} drifts {'up' if up else 'down'} during the run"
+        case "drift":
+            return "the chains drift during the run"
+        case "missed_tail":
+            return _tail_clause(fault, chain)
+        case "shift" if fault.direction:
+            return f"{chain} is shifted {'up' if up else 'down'} by {fault.size:.2g} sd"
+        case "shift":
+            return f"{chain} is shifted" if chain else "the chains are shifted against each other"
+        case "width" if fault.direction:
+            return (
+                f"{chain} is {'wider' if up else 'narrower'} than the rest ({fault.size:.2f} times)"
+            )
+        case "width":
+            return f"{chain} has a different width" if chain else "the chains differ in width"
+    who = "the chain's halves differ" if len(numbers) == 1 else "the chains differ"
+    where = f" most in its {fault.region}" if fault.region else ""
+    return f"{chain} differs from the rest,{where}" if chain else who + where
+
+
+def _tail_clause(fault: Fault, chain: str | None) -> str:
+    end = "lowest" if fault.region == "lower tail" else "highest"
+    tail = f"its {fault.region} (the {end} {percent(fault.size)})"
+    if chain is None:
+        return f"some chains never reach {tail}"
+    return (
+        f"only {chain} reaches {tail}" if fault.direction > 0 else f"{chain} never reaches {tail}"
+    )

@@ -1,0 +1,82 @@
+"""Findings from what a Hamiltonian sampler recorded."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mixlens.arrays import Flags
+from mixlens.diagnosis import advice, phrases
+from mixlens.diagnosis.case import Case
+from mixlens.diagnosis.result import Finding
+from mixlens.names import LOG_DENSITY
+from mixlens.stats import hmc
+from mixlens.stats.guards import is_degenerate
+from mixlens.stats.transforms import normal_scores
+from mixlens.text import counted, listed
+
+SEARCHED_FOR_DIVERGENCES = 8
+FEWEST_ENERGIES = 50
+"""E-BFMI from a shorter chain is too noisy to raise an alarm."""
+
+
+def divergences(case: Case) -> Iterator[Finding]:
+    flags = hmc.divergent(case.fit)
+    if flags is not None and flags.any():
+        names, place = _gathering(case, flags)
+        message = f"{_how_many(case, flags, 'diverged')}{place}. The estimates may be biased."
+        cure = [advice.divergences(case.fit)]
+        yield case.finding("divergences", names, message, cure, count=case.n_divergences)
+
+
+def _gathering(case: Case, flags: Flags) -> tuple[list[str], str]:
+    """The one of the worst few parameters at whose end the divergences clearly gather, if any."""
+    leans = {
+        name: normal_scores(case.draws(name))[flags].mean()
+        for name in case.table.index[:SEARCHED_FOR_DIVERGENCES]
+        if name != LOG_DENSITY and not is_degenerate(case.draws(name))
+    }
+    name = max(leans, key=lambda name: abs(leans[name]), default=None)
+    if name is None or abs(leans[name]) < max(0.7, 3.5 / np.sqrt(case.n_divergences)):
+        return [], ""
+    return [name], f", mostly where {phrases.short(name)} is {'low' if leans[name] < 0 else 'high'}"
+
+
+def low_ebfmi(case: Case) -> Iterator[Finding]:
+    if "energy" not in case.fit.sampler or case.fit.n_draws < FEWEST_ENERGIES:
+        return
+    values = hmc.ebfmi(case.fit.sampler["energy"])
+    low = np.flatnonzero(values < hmc.EBFMI_LIMIT)
+    if len(low):
+        least = phrases.ratio(values[low].min(), hmc.EBFMI_LIMIT)
+        message = (
+            f"E-BFMI is below {hmc.EBFMI_LIMIT} in {phrases.chains([case.fit.chains[i] for i in low])} "
+            f"({'lowest ' if len(low) > 1 else ''}{least}): the sampler is slow to reach the tails."
+        )
+        cure = (
+            "Look for a funnel or a heavy tail: a scale parameter that moves with the energy is "
+            "the one to reparameterise."
+        )
+        yield case.finding("low_ebfmi", [], message, [cure], count=len(low))
+
+
+def max_treedepth(case: Case) -> Iterator[Finding]:
+    flags = hmc.max_depth_hit(case.fit)
+    if flags is not None and flags.any():
+        depth = f" of {case.fit.max_treedepth}" if case.fit.max_treedepth else ""
+        hit = _how_many(case, flags, f"hit the maximum tree depth{depth}")
+        message = f"{hit}. That slows mixing, but is no bias in itself."
+        cure = [advice.max_treedepth(case.fit)]
+        yield case.finding("max_treedepth", [], message, cure, level="note", count=int(flags.sum()))
+
+
+def _how_many(case: Case, flags: Flags, happened: str) -> str:
+    """`82 of 4,000 transitions diverged (29, 15, 34 and 4 by chain)`."""
+    counts = flags.sum(axis=1)
+    affected = [case.fit.chains[i] for i in np.flatnonzero(counts)]
+    if len(counts) == 1:
+        spread = ""
+    elif len(affected) > 1 and len(counts) <= 6:
+        spread = f" ({listed(f'{count:,}' for count in counts)} by chain)"
+    else:
+        spread = f" (in {phrases.chains(affected)})"
+    return f"{counts.sum():,} of {counted(flags.size, 'transition')} {happened}{spread}"
