@@ -36,7 +36,7 @@ def joint_rhat_inf(
     block = _split(whole) if split else whole
     _, m, n = block.shape
     margins = np.array([rhat_inf(column, split) for column in whole])
-    finite = np.isfinite(whole).all(axis=(1, 2))
+    finite = np.array([np.isfinite(column).all() for column in whole])
     d = int(np.count_nonzero(~np.isnan(margins)))
     peaks: list[Orthant] = []
     limit = margin_limit = math.nan
