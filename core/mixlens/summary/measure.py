@@ -1,19 +1,26 @@
 """Every parameter's statistics, block by block. No limit is applied here."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from mixlens.arrays import Draws
+from mixlens.arrays import Floats
 from mixlens.fit import Fit
 from mixlens.progress import Progress, silent
-from mixlens.stats.nested import rhat_nested, superchain_members
-from mixlens.stats.stuck import stuck_chains
-from mixlens.summary import columns, plain
+from mixlens.stats.nested import superchain_members
+from mixlens.store import Store
+from mixlens.summary.cluster import measure_on_cluster
+from mixlens.summary.job import InFlight, Job, Measurer, worth_compiling
+from mixlens.summary.plain import FEWEST_DRAWS
 
-FEWEST_DRAWS = 12
+__all__ = ["FEWEST_DRAWS", "measure"]
+
+PREPARING = "Preparing the fast path (slow only the first time)"
+
+READ_AT_ONCE = 2**22
+TOO_LARGE_TO_HOLD_TWICE = 2**24
 
 
 def measure(
@@ -25,25 +32,33 @@ def measure(
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """ESTIMATES, DIAGNOSTICS and FLAGS for each parameter; EXTRA and `rhat_nested` on request."""
-    names = [*columns.ESTIMATES, *columns.DIAGNOSTICS, *columns.FLAGS]
-    names += columns.EXTRA if extra else ()
-    if superchains is not None:
-        superchain_members(superchains, fit.n_chains)
-        names.append("rhat_nested")
+    members = None if superchains is None else superchain_members(superchains, fit.n_chains)
+    job = Job(fit.n_chains, fit.n_draws, worth_compiling(fit.store.shape), extra, members)
+    if executor is None:
+        rows = _measure_here(fit.store, job, progress)
+    else:
+        rows = measure_on_cluster(fit.store, job, executor, progress)
+    return pd.DataFrame(rows, pd.Index(fit.names, name="name"), job.columns, copy=False)
 
-    def row(x: Draws) -> list[float]:
-        enough = x.shape[1] >= FEWEST_DRAWS
-        finite = bool(np.isfinite(x).all())
-        values = plain.estimates(x)
-        values += plain.diagnostics(x) if enough else [np.nan] * len(columns.DIAGNOSTICS)
-        stuck = enough and finite and len(stuck_chains(x)) > 0
-        values += [not finite, finite and x.min() == x.max(), stuck]
-        if extra:
-            values += plain.extra(x) if enough else [np.nan] * len(columns.EXTRA)
-        return values if superchains is None else [*values, rhat_nested(x, superchains)]
 
-    rows: list[list[float]] = []
-    for start, stop in fit.store.spans(64):
-        rows += map(row, fit.store.read(start, stop))
-        progress("Computing diagnostics", stop, len(fit))
-    return pd.DataFrame(rows, pd.Index(fit.names, name="name"), names, dtype=np.float64)
+def _measure_here(store: Store, job: Job, progress: Progress) -> Floats:
+    """This thread reads the next block while a pool of its own measures the last."""
+    if job.compiled:
+        progress(PREPARING, 0, 1)
+    measurer = Measurer(job)
+    if job.compiled:
+        progress(PREPARING, 1, 1)
+    width = job.width(READ_AT_ONCE)
+    limit = width // job.batch_width + 2 * measurer.threads
+    with (
+        ThreadPoolExecutor(measurer.threads, "mixlens-summary") as pool,
+        InFlight(limit, (store.shape[0], len(job.columns)), progress) as waiting,
+    ):
+        for start, stop in store.spans(width):
+            for batch in measurer.batches(store.read(start, stop)):
+                waiting.add(pool.submit(measurer, batch))
+            if stop - start > max(job.width(TOO_LARGE_TO_HOLD_TWICE), measurer.threads):
+                del batch
+                waiting.finish()
+        waiting.finish()
+    return waiting.rows

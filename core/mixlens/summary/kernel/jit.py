@@ -1,0 +1,53 @@
+"""How the kernel's functions are compiled, and where the compiled code is kept."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import intrinsic, register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Division by zero gives infinity or NaN, as in NumPy. Nothing here allocates, so Numba's reference
+# counting is off, which shortens both the compilation and every call.
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def exact(function: Function) -> Function:
+    """A part of the kernel that rounds as NumPy does. Whatever decides a tie must be one."""
+    return register_jitable(fastmath=False, **OPTIONS)(function)
+
+
+def vectorised(function: Function) -> Function:
+    """A part of the kernel whose sums may be taken in any order."""
+    return register_jitable(fastmath={"reassoc", "contract"}, **OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """An exact part that mostly calls others. As a function, it would have them optimised anew."""
+    return numba.njit(inline="always", **OPTIONS)(function)
+
+
+def entry(function: Function) -> Function:
+    """A function that Python calls. It releases the GIL, and is cached if anywhere is writable."""
+    # Numba checks a cached function's own file for changes, but not the files of those it calls.
+    function.__qualname__ += f"_{_source_digest()}"
+    try:
+        return numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+    except RuntimeError:
+        return numba.njit(nogil=True, **OPTIONS)(function)
+
+
+def _source_digest() -> str:
+    """A fingerprint of the kernel, and of the order of columns that is compiled into it."""
+    here = Path(__file__).parent
+    files = [*sorted(here.glob("*.py")), here.with_name("columns.py")]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+
+
+@intrinsic
+def popcount(typing_context: Any, word: Any) -> Any:
+    """The number of bits set in a word: one instruction."""
+    return numba.int64(word), lambda context, builder, signature, words: builder.ctpop(words[0])

@@ -1,0 +1,147 @@
+"""The compiled kernel against the plain definitions."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from mixlens.stats.nested import superchain_members
+from mixlens.summary import plain
+from mixlens.summary.kernel import Kernel, ess, row
+from support import ar1
+
+
+def assert_equal_to_plain(block, members=None):
+    """To a relative 1e-9. A mean can cancel to nothing, so its scale is that of the draws."""
+    found = Kernel(*block.shape[1:], members)(block)
+    expected = plain.rows(block, members)
+    for x, mine, theirs in zip(block, found, expected, strict=True):
+        rounding = 1e-14 * np.abs(x[np.isfinite(x)]).max(initial=0)
+        np.testing.assert_allclose(mine[row.MEAN], theirs[row.MEAN], rtol=1e-9, atol=rounding)
+    for column, name in list(enumerate([*plain.COLUMNS, "rhat_nested"][: found.shape[1]]))[1:]:
+        np.testing.assert_allclose(found[:, column], expected[:, column], rtol=1e-9, err_msg=name)
+    return found
+
+
+def outcomes(block):
+    return Kernel(*block.shape[1:], None)._attempt(block)[1]
+
+
+def with_values(x, where, value):
+    x = x.copy()
+    x[where] = value
+    return x
+
+
+def chain_numbers(x):
+    return np.arange(len(x))[:, None] + np.zeros_like(x)
+
+
+def repeats(x):
+    """As a Metropolis sampler does: most draws equal the one before."""
+    moves = np.where(np.sin(1e3 * x) > 0.5, np.arange(x.shape[1]), 0)
+    return np.take_along_axis(x, np.maximum.accumulate(moves, axis=1), axis=1)
+
+
+# The kernel must do these itself: were it to hand them to the definitions, nothing would be tested.
+ORDINARY = {
+    "normal": lambda x: x,
+    "heavy tails": lambda x: np.tan(np.pi * x),
+    "many magnitudes": lambda x: np.exp(40 * x),
+    "ties": lambda x: np.round(3 * x),
+    "few digits": lambda x: np.round(x, 2),
+    "repeats": repeats,
+    "signed zeros": lambda x: np.where(np.abs(x) < 0.5, np.copysign(0.0, x), x),
+    "0/1": lambda x: (x > 0.6).astype(float),
+    "mostly 1": lambda x: (x < 2.2).astype(float),
+    "shifted chain": lambda x: x + 0.5 * (chain_numbers(x) == 0),
+    "chains apart": lambda x: x + 100 * chain_numbers(x),
+    "drift": lambda x: x + np.linspace(0, 9, x.shape[1]),
+    "constant": lambda x: np.full_like(x, 0.1),
+    "constant chain": lambda x: with_values(x, 0, 0.3),
+    "all chains constant": lambda x: chain_numbers(x) ** 2,
+    "NaN": lambda x: with_values(x, (-1, x.shape[1] // 2), np.nan),
+    "negative NaN": lambda x: with_values(x, (0, 0), -np.nan),
+    "tiny": lambda x: x * 1e-280,
+    "huge": lambda x: x * 1e280,
+    "offset": lambda x: x + 1e9,
+    "last bits only": lambda x: 1 + np.round(20 * x) * 2.0**-52,
+    "last bits and an outlier": lambda x: with_values(1 + x * 1e-14, (0, 0), -1e30),
+    "first draw far off": lambda x: with_values(x, (0, 0), 1e12),
+}
+
+AWKWARD = {
+    "infinity": lambda x: with_values(x, (0, -1), np.inf),
+    "both infinities": lambda x: with_values(with_values(x, (0, 0), np.inf), (-1, -1), -np.inf),
+    "NaN and infinity": lambda x: with_values(with_values(x, (0, 0), np.inf), (-1, -1), np.nan),
+    "subnormal": lambda x: x * 1e-315,
+    "near overflow": lambda x: x * 1e303,
+    "balanced two values": lambda x: np.where(x > np.median(x), 0.1, 0.3),
+    "only the middle moves": lambda x: with_values(0 * x, (0, x.shape[1] // 2), 1.0),
+    "middle far off": lambda x: with_values(x, (0, x.shape[1] // 2), 1e200),
+    "alternating": lambda x: np.arange(x.shape[1]) % 2 + 0 * x,
+    "one event": lambda x: (x == x.max()).astype(float),
+}
+
+KINDS = ORDINARY | AWKWARD
+
+
+@pytest.mark.parametrize("shape", [(4, 1000), (3, 257), (1, 401), (128, 13)])
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_of_draws(kind, shape):
+    block = np.array([KINDS[kind](ar1(rho, shape, seed=7)) for rho in (-0.6, 0.3, 0.97)])
+    assert_equal_to_plain(block)
+    if kind in ORDINARY:
+        assert (outcomes(block) != row.DECLINED).any()
+
+
+@settings(max_examples=300)
+@given(
+    kind=st.sampled_from(list(KINDS)),
+    chains=st.integers(1, 9),
+    draws=st.integers(1, 40) | st.integers(120, 270),
+    rho=st.sampled_from([-0.95, -0.4, 0.0, 0.5, 0.9, 0.999]),
+    seed=st.integers(0, 2**32),
+)
+def test_any_shape(kind, chains, draws, rho, seed):
+    assert_equal_to_plain(KINDS[kind](ar1(rho, (chains, draws), seed))[None])
+
+
+SHAPES = st.tuples(st.just(2), st.integers(1, 4), st.integers(12, 21))
+
+
+@settings(max_examples=150)
+@given(arrays(np.float64, SHAPES, elements=st.integers(0, 2), fill=st.nothing()))
+def test_few_values_where_sums_cancel_exactly(block):
+    assert_equal_to_plain(block)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@settings(max_examples=150)
+@given(arrays(np.float64, SHAPES, elements=st.floats()))
+def test_any_floats(block):
+    assert_equal_to_plain(block)
+
+
+def test_slow_long_chains_go_through_the_fft():
+    shape = (2, 4 * ess.BIT_LAGS + 3)
+    stuck_apart = ar1(0.5, shape) + np.array([[0], [3]])
+    block = np.array([ar1(0.9, shape), ar1(0.985, shape), ar1(0.9995, shape), stuck_apart])
+    assert_equal_to_plain(block)
+    assert (outcomes(block) == row.DONE).all()
+
+
+def test_a_row_does_not_depend_on_its_neighbours():
+    block = np.array([make(ar1(0.8, (3, 131))) for make in KINDS.values()])
+    together = Kernel(3, 131, None)(block)
+    alone = [Kernel(3, 131, None)(x[None])[0] for x in block]
+    np.testing.assert_array_equal(together, alone)
+
+
+@pytest.mark.parametrize("draws", [1, 2, 5, 30])
+@pytest.mark.parametrize("superchains", [2, 8, 32, [3, 1, 0, 2] * 8])
+def test_nested_rhat(draws, superchains):
+    block = np.array([make(ar1(0.5, (32, draws))) for make in KINDS.values()])
+    found = assert_equal_to_plain(block, superchain_members(superchains, 32))
+    assert found[0, -1] > 1
