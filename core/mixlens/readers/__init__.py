@@ -1,15 +1,18 @@
 """From whatever the sampler wrote to a Fit."""
 
-from pathlib import Path
+import os
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from mixlens.fit import Fit, Origin
+from mixlens.fit import Fit
 from mixlens.names import Patterns
 from mixlens.progress import Progress, silent
-from mixlens.store import ArrayStore
+from mixlens.readers.arrays import parse_axes
+from mixlens.readers.files import natural
+from mixlens.readers.memory import from_object
+from mixlens.readers.paths import from_paths
+from mixlens.readers.request import UNMARKED_WARMUP, Request
 
 
 def load(
@@ -18,25 +21,34 @@ def load(
     *,
     include: Patterns = None,
     exclude: Patterns = None,
+    axes: str | None = None,
     progress: Progress = silent,
 ) -> Fit:
-    """Read a Fit, a dict of (chain, draw) arrays, an array or a folder of RStan files."""
-    if isinstance(source, dict):
-        source = Fit.from_draws(source)
-    elif isinstance(source, np.ndarray):
-        values = np.moveaxis(np.atleast_3d(source), 2, 0)
-        source = Fit(ArrayStore(values), [f"x[{i}]" for i in range(len(values))])
-    elif not isinstance(source, Fit):
-        files = tuple(sorted(Path(source).glob("*.csv")))
-        frames = [pd.read_csv(file, comment="#").tail(1000) for file in files]
-        stats = {"divergent": "divergent__", "tree_depth": "treedepth__", "energy": "energy__"}
-        stats |= {"step_size": "stepsize__", "acceptance": "accept_stat__"}
-        kept = [c for c in frames[0] if c == "lp__" or not c.endswith("__")]
-        source = Fit(
-            ArrayStore(np.stack([frame[kept].to_numpy().T for frame in frames], axis=1)),
-            [c.replace(".", "[") + "]" if "." in c else c for c in kept],
-            {k: np.stack([f[c] for f in frames]).astype(float) for k, c in stats.items()},
-            max_treedepth=10,
-            origin=Origin("Stan CSV", files),
-        )
-    return source.select(include, exclude).discard(warmup or 0)
+    """Read one fit, or raise InputError saying why not.
+
+    `source` is a file, a folder, a glob or a list of them; an array (chain, draw[, parameter]) or
+    a dict of them; a DataFrame; a fit from ArviZ, CmdStanPy, NumPyro or emcee; or a Fit.
+    Warm-up that the source marks is always removed, and `warmup` (a count, or a share such as
+    `"25%"`) drops more. `include` and `exclude` are patterns such as `"theta[*]"`. `axes` gives
+    the order of a bare array's axes, such as `"draw,chain,parameter"`.
+    """
+    if axes is not None:
+        parse_axes(axes)
+    fit = source if isinstance(source, Fit) else _read(source, Request(axes, progress))
+    fit = fit.select(include, exclude)
+    if warmup is None:
+        return fit
+    if UNMARKED_WARMUP in fit.notes:
+        fit = replace(fit, notes=[note for note in fit.notes if note != UNMARKED_WARMUP])
+    return fit.discard(warmup)
+
+
+def _read(source: Any, request: Request) -> Fit:
+    if isinstance(source, Iterator | set):
+        source = list(source)
+        if all(isinstance(item, os.PathLike | str) for item in source):
+            source.sort(key=natural)
+    paths = source if isinstance(source, list | tuple) else [source]
+    if all(isinstance(path, str | os.PathLike) for path in paths):
+        return from_paths(paths, request)
+    return from_object(source, request)

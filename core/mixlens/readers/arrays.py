@@ -1,0 +1,163 @@
+"""Bare arrays, whose axes have no names: alone or in a dict, in memory or as .npy and .npz."""
+
+import re
+import zipfile
+from collections.abc import Mapping, Sequence
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mixlens.errors import InputError
+from mixlens.fit import Fit, Origin
+from mixlens.readers import limits
+from mixlens.readers.files import Stamp, refusing
+from mixlens.readers.raw import RawArray
+from mixlens.readers.request import UNMARKED_WARMUP, Request
+from mixlens.readers.variables import Variable, check_sizes, join
+from mixlens.text import counted, listed
+
+_AXIS_NAMES = {
+    **dict.fromkeys(["chain", "walker"], "chain"),
+    **dict.fromkeys(["draw", "iteration", "step", "sample"], "draw"),
+    **dict.fromkeys(["parameter", "param", "variable"], "parameter"),
+}
+_MANY_CHAINS = 16
+
+
+def parse_axes(axes: str) -> list[str]:
+    words = re.split(r"[\s,]+", str(axes).strip().lower())
+    names = [_AXIS_NAMES.get(word.removesuffix("s"), "") for word in words]
+    if "" in names or "draw" not in names or len(set(names)) < len(names):
+        raise InputError(
+            "--axes names draw, and chain and parameter if the array has them, once each and in "
+            f"the array's order, such as draw,chain,parameter; not {axes!r}."
+        )
+    return names
+
+
+def _order(shape: tuple[int, ...], axes: str | None, place: str, alone: bool) -> list[int | None]:
+    """The axes as (element..., chain, draw). An array of one chain has None for that axis."""
+    if not shape:
+        raise InputError(f"{place} is a single number, not an array of draws.")
+    if axes is None:
+        names = ["chain", "draw"] if len(shape) > 1 else ["draw"]
+        if len(shape) > 1 and shape[0] > max(shape[1], _MANY_CHAINS):
+            rest = ",parameter" * (len(shape) > 2)
+            raise InputError(
+                f"{place} has shape {shape}, which would be {counted(shape[0], 'chain')} of "
+                f"{counted(shape[1], 'draw')}. State the order of its axes, with --axes or "
+                f"axes=: draw,chain{rest} if draws come first, draw,parameter for a single chain, "
+                f"or chain,draw{rest} if that is right."
+            )
+    else:
+        names = parse_axes(axes)
+    spare = len(shape) - sum(name != "parameter" for name in names)
+    if spare < 0 or (alone and axes and (spare > 0) != ("parameter" in names)):
+        raise InputError(f"{place} has shape {shape}, which does not match the axes {axes}.")
+    at = names.index("parameter") if "parameter" in names else len(names)
+    names[at : at + 1] = ["parameter"] * spare
+    elements = [axis for axis, name in enumerate(names) if name == "parameter"]
+    return [*elements, names.index("chain") if "chain" in names else None, names.index("draw")]
+
+
+def _variable(name: str, array: np.ndarray | RawArray, order: Sequence[int | None]) -> Variable:
+    axes = tuple(len(array.shape) if axis is None else axis for axis in order)
+    if None in order and isinstance(array, RawArray):
+        array = RawArray(array.stamp, array.offset, (*array.shape, 1), array.dtype)
+    elif None in order and isinstance(array, np.ndarray):
+        array = array[..., np.newaxis]
+    return Variable(name, array, axes)
+
+
+def _require_real(dtype: np.dtype, place: str) -> None:
+    if dtype.kind not in "fiub":
+        raise InputError(f"{place} holds values of type {dtype}, but draws must be real numbers.")
+
+
+def real_array(values: Any, place: str) -> np.ndarray:
+    if isinstance(values, np.ma.MaskedArray) and values.dtype.kind in "fiub":
+        return values.astype(np.float64).filled(np.nan)
+    try:
+        array = np.asarray(values)
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"{place} is not a rectangular array of numbers. Do its chains differ in length?"
+        ) from error
+    _require_real(array.dtype, place)
+    return array
+
+
+def _fit(variables: Sequence[Variable], origin: Origin, place: str) -> Fit:
+    check_sizes(variables, place)
+    store, names, notes = join(variables, place)
+    return Fit(store, names, notes=notes + [UNMARKED_WARMUP] * bool(origin.files), origin=origin)
+
+
+def from_array(values: Any, axes: str | None, origin: Origin, place: str = "The array") -> Fit:
+    array = real_array(values, place)
+    return _fit([_variable("x", array, _order(array.shape, axes, place, True))], origin, place)
+
+
+def from_mapping(
+    draws: Mapping[Any, Any], axes: str | None, origin: Origin, place: str = "The dict"
+) -> Fit:
+    variables = []
+    for name, values in draws.items():
+        array = real_array(values, where := f"{place}: {name}")
+        variables.append(_variable(str(name), array, _order(array.shape, axes, where, False)))
+    return _fit(variables, origin, place)
+
+
+def _header(file: Any, place: str) -> tuple[tuple[int, ...], bool, np.dtype]:
+    """Shape, Fortran order and type, with no data read and so nothing unpickled."""
+    major, _ = np.lib.format.read_magic(file)
+    read = (
+        np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+    )
+    shape, fortran, dtype = read(file)
+    if dtype.hasobject:
+        raise InputError(f"{place} holds pickled Python objects, which are never loaded.")
+    if min(shape, default=0) < 0:
+        raise ValueError(f"its shape is {shape}")
+    limits.VALUES.check(prod(shape), place)
+    return shape, fortran, dtype
+
+
+def read_npy(paths: Sequence[Path], request: Request) -> Fit:
+    (path,) = paths
+    with refusing(path.name, "NumPy file"), path.open("rb") as file:
+        shape, fortran, dtype = _header(file, path.name)
+        _require_real(dtype, path.name)
+        array = RawArray(Stamp.of(path), file.tell(), shape[::-1] if fortran else shape, dtype)
+        if array.offset + prod(shape) * dtype.itemsize > array.stamp.size:
+            raise EOFError(f"it is too short for its shape {shape}")
+    order = _order(shape, request.axes, path.name, True)
+    if fortran:
+        order = [None if axis is None else len(shape) - 1 - axis for axis in order]
+    return _fit([_variable("x", array, order)], Origin("NumPy .npy", (path,)), path.name)
+
+
+def read_npz(paths: Sequence[Path], request: Request) -> Fit:
+    (path,) = paths
+    arrays, skipped, size = {}, [], 0
+    with refusing(path.name, "NumPy archive"), zipfile.ZipFile(path) as archive:
+        limits.FILES.check(len(archive.infolist()), path.name)
+        for member in archive.infolist():
+            name = member.filename.removesuffix(".npy")
+            with archive.open(member) as file:
+                shape, _, dtype = _header(file, f"{path.name}: {name}")
+                if not shape or dtype.kind not in "fiub":
+                    skipped.append(name)
+                    continue
+                size += prod(shape) * dtype.itemsize
+                limits.PIECE_BYTES.check(size, path.name)
+                limits.check_expansion(size, path.stat().st_size, path.name)
+                file.seek(0)
+                arrays[name] = np.lib.format.read_array(file, allow_pickle=False)
+            request.advance(member.compress_size)
+    fit = from_mapping(arrays, request.axes, Origin("NumPy .npz", (path,)), path.name)
+    if skipped:
+        fit.notes.append(f"Skipped, as they are not arrays of numbers: {listed(skipped)}.")
+    return fit

@@ -1,0 +1,157 @@
+"""Text to numbers: a quick way for lines that hold nothing else, and a careful way for the rest."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+from numpy.typing import NDArray
+
+from mixlens.arrays import Floats
+from mixlens.errors import InputError
+from mixlens.readers.lines import is_blank, is_comment
+from mixlens.text import counted
+
+SPACES = " "
+"""As a separator: any run of spaces and tabs."""
+
+_NUMBER = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan(\([a-z]*\))?)"
+_GARBLED = r"[+-]?[0-9]*([.,' \x{a0}\x{202f}][0-9]{3})*([.,][0-9]*)?(e[+-]?[0-9]+)? ?%?"
+_EITHER_MARK = re.compile(_NUMBER.replace(r"\.", "[.,]") + "|true|false", re.IGNORECASE)
+_MISSING = ("", "na")
+
+
+class Cell(IntEnum):
+    NUMBER = 0
+    MISSING = 1
+    GARBLED = 2
+    """Meant as a number, but with digit groups, a percent sign or the other decimal mark."""
+    TEXT = 3
+
+
+def looks_numeric(cell: str) -> bool:
+    return bool(_EITHER_MARK.fullmatch(cell.strip().replace("−", "-")))
+
+
+def decimal_mark(cells: Sequence[str]) -> str:
+    """The mark that most of these cells use."""
+    numbers = [cell for cell in cells if looks_numeric(cell)]
+    return "," if sum("," in n for n in numbers) > sum("." in n for n in numbers) else "."
+
+
+def parse_numbers(lines: bytes, separator: str, width: int, decimal: str = ".") -> Floats | None:
+    """(column, row) if every line is exactly `width` numbers, and otherwise None.
+
+    Arrow is slow on thousands of columns, so it is given one: a value a line, and an empty line
+    where each row ends. Those gaps must then fall after every `width` values.
+    """
+    if separator == SPACES:
+        lines, separator = _single_spaced(lines), " "
+    if separator == decimal:
+        return None
+    column = lines.replace(b"\n", b"\n\n").translate(bytes.maketrans(separator.encode(), b"\n"))
+    try:
+        values = arrow_csv.read_csv(
+            pa.BufferReader(column),
+            arrow_csv.ReadOptions(column_names=["value"], use_threads=len(column) > 2**20),
+            arrow_csv.ParseOptions(delimiter="\x1f", ignore_empty_lines=False, quote_char=False),
+            arrow_csv.ConvertOptions(
+                column_types={"value": pa.float64()}, null_values=[""], decimal_point=decimal
+            ),
+        )["value"]
+    except pa.ArrowInvalid:
+        return None
+    rows = values.null_count
+    if len(values) != rows * (width + 1) or rows != (len(column) - len(lines)):
+        return None
+    if not values.is_null().to_numpy()[width :: width + 1].all():
+        return None
+    return values.to_numpy().reshape(rows, width + 1)[:, :width].T
+
+
+def _single_spaced(lines: bytes) -> bytes:
+    codes = np.frombuffer(lines.replace(b"\t", b" "), np.uint8)
+    follows_text = np.concatenate([[False], codes[:-1] > ord(" ")])
+    return codes[(codes != ord(" ")) | follows_text].tobytes().replace(b" \n", b"\n")
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    if '"' not in line:
+        return line.split(None if separator == SPACES else separator)
+    if separator == SPACES:
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return line.split(separator)
+
+
+def split_lines(text: str, separator: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
+    """The number and the cells of each line that is neither blank nor a comment."""
+    for number, line in enumerate(text.split("\n"), first_line):
+        spreadsheet_error = re.match(r'"?#[A-Z/0]+[!?A]', line)
+        if not is_blank(line) and (spreadsheet_error or not is_comment(line)):
+            yield number, split_line(line, separator)
+
+
+def to_numbers(cells: Sequence[str], decimal: str = ".") -> tuple[Floats, NDArray[np.int8]]:
+    """Each cell's value, NaN where it has none, and what kind of `Cell` it is."""
+    text = pc.utf8_lower(pc.utf8_trim_whitespace(pa.array(cells, pa.large_string())))
+    text = pc.replace_substring(text, "−", "-")
+    if decimal == ",":
+        text = pc.replace_substring(pc.replace_substring(text, ".", "'"), ",", ".")
+    for word, digit in (("true", "1"), ("false", "0")):
+        text = pc.if_else(pc.equal(text, word), digit, text)
+    numeric = pc.match_substring_regex(text, f"^({_NUMBER})$")
+    values = pc.if_else(numeric, text, "nan").cast(pa.float64()).to_numpy().copy()
+    others = text.filter(pc.invert(numeric))
+    kinds = np.full(len(values), Cell.NUMBER, np.int8)
+    kinds[~np.asarray(numeric)] = np.select(
+        [
+            np.asarray(pc.is_in(others, pa.array(_MISSING, pa.large_string()))),
+            np.asarray(pc.match_substring_regex(others, f"^({_GARBLED})$")),
+        ],
+        [Cell.MISSING, Cell.GARBLED],
+        Cell.TEXT,
+    )
+    return values, kinds
+
+
+def fitted(cells: list[str], width: int, place: str) -> list[str]:
+    """The cells without any empty ones past the last column. A wrong count is refused."""
+    if len(cells) < width or any(cell.strip() for cell in cells[width:]):
+        raise InputError(
+            f"{place}: {counted(len(cells), 'value')}, but the header names "
+            f"{counted(width, 'column')}. Was the file edited or cut short?"
+        )
+    return cells[:width]
+
+
+def not_a_number(place: str, column: str, cell: str) -> InputError:
+    return InputError(
+        f"{place}: {cell.strip()[:40]!r} in column {column} is not a number. "
+        "Correct the value, or remove the row."
+    )
+
+
+def strict_numbers(
+    lines: bytes, separator: str, columns: Sequence[str], name: str, first_line: int
+) -> Floats:
+    """(column, row) from lines in which every cell must be a number."""
+    from_spreadsheet = separator in ";\t" and b"," in lines
+    decimal, width = "," if from_spreadsheet else ".", len(columns)
+    quick = parse_numbers(lines, separator, width, decimal)
+    if quick is not None:
+        return quick
+    rows = list(split_lines(lines.decode(errors="replace"), separator, first_line))
+    cells = [cell for number, row in rows for cell in fitted(row, width, f"{name}, line {number}")]
+    values, kinds = to_numbers(cells, decimal)
+    for position in np.flatnonzero(kinds):
+        if cells[position].strip() != "NA":
+            row, column = divmod(int(position), width)
+            raise not_a_number(f"{name}, line {rows[row][0]}", columns[column], cells[position])
+    return values.reshape(-1, width).T

@@ -1,0 +1,153 @@
+"""How a text table is written: its separator, its decimal mark and where its header is."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mixlens.readers.cells import SPACES, decimal_mark, looks_numeric, split_line
+from mixlens.readers.lines import is_blank, is_comment
+
+CHAIN_NAMES = frozenset(
+    ["chain", "chains", "chainid", "chainno", "chainnumber", "replicateid", "walker"]
+)
+ITERATION_NAMES = ("iteration", "iter", "draw", "iterations", "draws")
+
+_SEPARATORS = ("\t", ";", ",", "|", SPACES)
+_SAMPLED_COLUMNS = 200
+_TRACE_COUNTERS = ("state", "Sample", "Gen", "Iteration")
+_TRACE_DENSITIES = {"posterior", "joint", "likelihood", "prior", "lnl", "lnlike"}
+
+
+def plain_name(name: str) -> str:
+    """`chain` for `.chain`, `chain__` and ` Chain `."""
+    return re.sub(r"[\s._\ufeff]", "", name).lower()
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    decimal: str
+    names: list[str] | None
+    width: int
+    skip: int
+    """Lines before the first row of values."""
+    one_chain: bool = False
+    """Whether the first rows all have the same chain."""
+
+
+def _is_key(cell: str) -> bool:
+    return (name := plain_name(cell)) in CHAIN_NAMES or name in ITERATION_NAMES
+
+
+def _counts_columns(row: Sequence[str]) -> bool:
+    """The header that pandas writes for columns with no names."""
+    cells = list(row[1:] if row and not row[0] else row)
+    return len(cells) > 1 and cells == [str(i) for i in range(len(cells))]
+
+
+def find_header(rows: Sequence[Sequence[str]]) -> tuple[int | None, int, float] | None:
+    """The header's position if there is one, the width, and the share of cells that are numbers.
+
+    None if the rows are not a table of numbers. Whatever is above the header is a title.
+    """
+    body = rows[len(rows) // 2 :]
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    sample = [row[:_SAMPLED_COLUMNS] for row in body if len(row) == width]
+    numeric = [
+        column
+        for column, cells in enumerate(zip(*sample, strict=True))
+        if 2 * sum(map(looks_numeric, cells)) > sum(bool(cell.strip()) for cell in cells)
+    ]
+    if not numeric:
+        return None
+
+    def holds_values(row: Sequence[str]) -> bool:
+        numbers = sum(looks_numeric(row[column]) for column in numeric if column < len(row))
+        return 2 * numbers > len(numeric) and not any(map(_is_key, row[:_SAMPLED_COLUMNS]))
+
+    def rank(position: int) -> tuple[bool, bool, int, int]:
+        row = rows[position]
+        fits = abs(width - len(row)) <= 1
+        return fits and any(map(_is_key, row)), fits, sum(bool(c.strip()) for c in row), -position
+
+    first = next((i for i, row in enumerate(rows) if holds_values(row)), len(rows))
+    if first == 0 and _counts_columns(rows[0]):
+        first = 1
+    share = len(numeric) / min(width, _SAMPLED_COLUMNS) * len(sample) / len(body)
+    return max(range(first), key=rank, default=None), width, share
+
+
+def header_names(header: Sequence[str], body: Sequence[Sequence[str]]) -> list[str]:
+    """The names, with an empty one in front where R wrote row names under no heading."""
+    names = [name.strip().lstrip("\ufeff") for name in header]
+    while names and not names[-1] and all(not "".join(row[len(names) - 1 :]) for row in body):
+        names.pop()
+    if body and all(len(row) == len(names) + 1 and row[-1].strip() for row in body):
+        labels = [row[0].strip() for row in body]
+        if len(set(labels)) == len(labels) and not any(re.search("[.,]", x) for x in labels):
+            names.insert(0, "")
+    return names
+
+
+def find_dialect(head: Sequence[str]) -> Dialect | None:
+    """The reading of these first lines that makes most sense of them, or None if none does."""
+    used = [
+        i
+        for i, line in enumerate(head)
+        if not is_blank(line) and not is_comment(line) and not re.fullmatch(r'"?sep=."?', line)
+    ]
+    if not used:
+        return None
+    readings = [_reading(head, used, separator) for separator in _SEPARATORS]
+    best = max(filter(None, readings), key=lambda reading: reading[0], default=None)
+    return best[1] if best else None
+
+
+def _reading(
+    head: Sequence[str], used: list[int], separator: str
+) -> tuple[tuple[bool, bool, bool, float], Dialect] | None:
+    rows = [split_line(head[i], separator) for i in used]
+    found = find_header(rows)
+    if found is None:
+        return None
+    header, width, share = found
+    body = rows if header is None else rows[header + 1 :]
+    names = None if header is None else header_names(rows[header], body)
+    if header is None and used[0] and is_comment(head[used[0] - 1]):
+        commented = split_line(head[used[0] - 1].lstrip("# \t"), separator)
+        names = [name.strip() for name in commented] if len(commented) == width else None
+    if names is not None and not (abs(len(names) - width) <= 1 or any(map(_is_key, names))):
+        share = share / 4
+    if separator == SPACES and share < 0.4 and not any(map(_is_key, names or ())):
+        return None
+    chain = next((i for i, x in enumerate(names or ()) if plain_name(x) in CHAIN_NAMES), None)
+    dialect = Dialect(
+        separator,
+        decimal_mark([cell for row in body for cell in row[:_SAMPLED_COLUMNS]]),
+        names,
+        width if names is None else len(names),
+        used[0] if header is None else used[header] + 1,
+        chain is not None and len({tuple(row[chain : chain + 1]) for row in body}) == 1,
+    )
+    fits = (
+        names is None or len(names) == width or not "".join(body[-1][len(names) :] if body else "")
+    )
+    # Of "1,5" with no header, a single column would be a guess; two columns are then refused.
+    guessed = names is None and width == 1 and dialect.decimal == ","
+    return (any(map(_is_key, names or ())), fits, not guessed, share), dialect
+
+
+def trace_dialect(head: Sequence[str]) -> Dialect | None:
+    """For the logs of BEAST, MrBayes and RevBayes; None for anything else."""
+    for position, line in enumerate(head):
+        if is_blank(line) or is_comment(line) or line.startswith("["):
+            continue
+        names = [name.strip() for name in line.rstrip().split("\t")]
+        plain = set(map(plain_name, names))
+        known = names[0] in ("state", "Gen") or position > 0 or plain & _TRACE_DENSITIES
+        if names[0] not in _TRACE_COUNTERS or len(names) < 2 or not known or "chain" in plain:
+            return None
+        cells = [cell for row in head[position + 1 :] for cell in row.split("\t", 200)[:200]]
+        return Dialect("\t", decimal_mark(cells), names, len(names), position + 1)
+    return None

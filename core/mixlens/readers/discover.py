@@ -1,0 +1,213 @@
+"""Which fits some files and folders hold. Only the start of each file is read."""
+
+import glob
+import os
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mixlens.errors import InputError
+from mixlens.readers import limits
+from mixlens.readers.archive import Unpacked
+from mixlens.readers.chains import distinct
+from mixlens.readers.coda import index_for
+from mixlens.readers.files import lies_within, name_pattern, natural, refusing
+from mixlens.readers.sniff import Kind, Sniffed, is_zarr, sniff
+from mixlens.text import listed
+
+_NOT_SEARCHED = ("__MACOSX", "__pycache__", "node_modules", "site-packages")
+_POOLED = (Kind.STAN, Kind.TRACE_LOG)
+"""Formats that state enough about themselves to be grouped whatever the files are called."""
+
+
+@dataclass(frozen=True)
+class FoundFit:
+    name: str
+    paths: tuple[Path, ...]
+    """Of a zip archive that holds several fits, these go on past the archive: `runs.zip/a.nc`."""
+
+
+def find_fits(paths: Sequence[str | Path]) -> list[FoundFit]:
+    """Every fit in these files and folders, broken ones included; `load(list(paths))` reads one."""
+    given = expand(paths)
+    folders = [path for path in given if path.is_dir() and not is_zarr(path)]
+    files = [sniff(path) for path in given if path not in folders]
+    found = [(group, group[0].path.parent) for group in _group_given(files)]
+    found += [(group, folder) for folder in folders for group in groups_in(folder)]
+    if not found:
+        raise InputError(nothing_found(files, folders))
+    unique = {tuple(file.path for file in group): (group, top) for group, top in found}
+    sharing = Counter(paths[0].parent for paths in unique)
+    fits = [
+        fit
+        for paths, (group, top) in unique.items()
+        for fit in _offered(group, _name(group, top, sharing[paths[0].parent] == 1))
+    ]
+    return _uniquely_named(fits)
+
+
+def expand(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
+    """The paths with wildcards and `~` filled in, each once. A missing one is refused."""
+    found: list[Path] = []
+    for given in map(os.fspath, paths):
+        with refusing(Path(given).name or repr(given)):
+            path = Path(given).expanduser()
+            if given and (path.exists() or archive_of(path)):
+                found.append(path.resolve() if path.name in ("", "..") else path)
+            elif matches := glob.glob(str(path)) if given else []:  # noqa: PTH207
+                found += sorted(map(Path, matches), key=natural)
+            else:
+                raise InputError(f"{given or repr(given)}: no such file or folder.")
+    if not found:
+        raise InputError("No file was given.")
+    return list({os.path.realpath(path): path for path in found}.values())
+
+
+def archive_of(path: Path) -> Path | None:
+    """The zip archive that a path leads into."""
+    file = next(filter(Path.is_file, path.parents), None)
+    return file if file and sniff(file).kind is Kind.ZIP else None
+
+
+def nothing_found(files: Sequence[Sniffed], folders: Sequence[Path]) -> str:
+    if len(files) == 1 and not folders:
+        return files[0].reason or f"{files[0].path.name} has no draws."
+    names = [file.path.name for file in files] + [folder.name for folder in folders]
+    return f"No MCMC draws were found in {listed(names)}, in any format that mixlens reads."
+
+
+def groups_in(folder: Path) -> list[list[Sniffed]]:
+    """The fits in a folder and below it."""
+    groups: list[list[Sniffed]] = []
+    for files in _walk(folder):
+        here = _group([sniff(path) for path in files])
+        sure = [group for group in here if not all(file.doubtful for file in group)]
+        groups += sure + [g for g in here if g not in sure and _worth_offering(g, bool(sure))]
+    return [group for group in groups if len(group) > 1 or not group[0].doubtful] or groups
+
+
+def _worth_offering(group: Sequence[Sniffed], beside_a_fit: bool) -> bool:
+    """A lone table beside a fit is the model's data, and an empty file is rarely a chain."""
+    if group[0].kind is Kind.EMPTY:
+        return not beside_a_fit and group[0].path.suffix in (".csv", ".log", ".p")
+    return not beside_a_fit or (len(group) > 1 and group[0].kind is Kind.TABLE)
+
+
+def _walk(top: Path) -> Iterator[list[Path]]:
+    """The files and Zarr stores of each folder in turn."""
+    waiting, count = [top], 0
+    while waiting:
+        folder = waiting.pop()
+        limits.NESTING.check(len(folder.relative_to(top).parts), top.name)
+        if folder != top and not os.access(folder, os.R_OK | os.X_OK):
+            continue
+        with refusing(folder.name, "folder"):
+            entries = [
+                path
+                for path in sorted(folder.iterdir(), key=natural)
+                if not path.name.startswith((".", "~$"))
+                and path.name not in _NOT_SEARCHED
+                and lies_within(path, top)
+            ]
+        limits.FILES.check(count := count + len(entries), top.name)
+        inner = [path for path in entries if path.is_dir() and not is_zarr(path)]
+        waiting += [path for path in reversed(inner) if not path.is_symlink()]
+        yield [path for path in entries if path.is_file() or (path.is_dir() and is_zarr(path))]
+
+
+def _group_given(files: Sequence[Sniffed]) -> list[list[Sniffed]]:
+    """Files that someone named. Unless their names show several runs, those that can be are one."""
+    groups = _group(files, pool_all=True)
+    return [group for group in groups if len(groups) == 1 or group[0].kind is not Kind.EMPTY]
+
+
+def _run_of(file: Sniffed) -> str:
+    if file.kind is Kind.CODA_CHAIN and (index := index_for(file.path)):
+        return name_pattern(index)
+    return str(file.path) if file.whole_fit else name_pattern(file.path)
+
+
+def _group(files: Sequence[Sniffed], pool_all: bool = False) -> list[list[Sniffed]]:
+    """Files are one fit if their format, model and columns agree and their names are alike."""
+    runs: dict[tuple[object, ...], list[Sniffed]] = defaultdict(list)
+    headless = []
+    for file in files:
+        kind = Kind.CODA_CHAIN if file.kind is Kind.CODA_INDEX else file.kind
+        if kind is Kind.EMPTY or (kind is Kind.STAN and not file.columns):
+            headless.append(file)
+        elif kind is not Kind.OTHER:
+            runs[_run_of(file), kind, file.model, file.columns].append(file)
+    for file in sorted(headless, key=lambda file: file.kind is Kind.EMPTY):
+        alike = (key for key, run in runs.items() if name_pattern(run[-1].path) == _run_of(file))
+        runs[next(alike, (_run_of(file), file.kind, file.model, ()))].append(file)
+    several = Counter(key[1:] for key, run in runs.items() if len(run) > 1)
+    groups: dict[tuple[object, ...], list[Sniffed]] = defaultdict(list)
+    for key, run in runs.items():
+        poolable = not run[0].whole_fit and (pool_all or run[0].kind in _POOLED)
+        pooled = poolable and (len(run) == 1 or (pool_all and several[key[1:]] == 1))
+        shared = key[1:] if pool_all else (*key[1:], run[0].settings)
+        groups[shared if pooled else key] += run
+    order = {file.path: position for position, file in enumerate(files)}
+    ordered = [sorted(group, key=lambda file: order[file.path]) for group in groups.values()]
+    return sorted(ordered, key=lambda group: order[group[0].path])
+
+
+def _name(group: Sequence[Sniffed], top: Path, alone: bool) -> str:
+    """Its folder's name where that holds just these chains, and otherwise that of its files."""
+    first = group[0].path
+    inner = list(first.parent.relative_to(top).parts)
+    if len(group) == 1:
+        stem = re.sub(r"(\.(json|csv|zarr))?\.[A-Za-z]\w*$", "", first.name)
+        return "/".join([*inner, stem or first.name])
+    common = os.path.commonprefix([file.path.name for file in group])
+    stem = re.sub(r"(?i)[-_. ]*(coda)?(chain|run)?[-_. ]*[0-9]{0,4}$", "", common)
+    if stem in ("output", "samples", "draws") and alone:
+        stem = ""
+    if inner:
+        return "/".join(inner if alone else [*inner, stem or common or first.stem])
+    folder = top.resolve().name if alone else ""
+    return stem or folder or common.strip("-_. ") or first.stem
+
+
+def _offered(group: Sequence[Sniffed], name: str) -> list[FoundFit]:
+    """An archive gives each of the fits in it."""
+    whole, path = FoundFit(name, tuple(file.path for file in group)), group[0].path
+    if group[0].kind is not Kind.ZIP:
+        return [whole]
+    try:
+        unpacked = Unpacked(path, heads=True)
+        groups = [] if is_zarr(unpacked.folder) else groups_in(unpacked.folder)
+    except InputError:
+        return [whole]
+    if len(groups) < 2:
+        return [whole]
+    sharing = Counter(group[0].path.parent for group in groups)
+    return [
+        FoundFit(
+            _name(group, unpacked.folder, sharing[group[0].path.parent] == 1),
+            tuple(path / file.path.relative_to(unpacked.folder) for file in group),
+        )
+        for group in groups
+    ]
+
+
+def _uniquely_named(fits: Sequence[FoundFit]) -> list[FoundFit]:
+    """Namesakes are told apart by their folders, then by their files, then by number."""
+    for longer in (
+        lambda fit: f"{fit.paths[0].resolve().parent.name}/{fit.name}",
+        lambda fit: f"{fit.paths[0].resolve().parent.parent.name}/{fit.name}",
+        lambda fit: fit.paths[0].name,
+    ):
+        counts = Counter(fit.name for fit in fits)
+        tried = Counter(longer(fit) for fit in fits if counts[fit.name] > 1)
+        fits = [
+            replace(fit, name=longer(fit).lstrip("/"))
+            if counts[fit.name] > 1 and tried[longer(fit)] == 1
+            else fit
+            for fit in fits
+        ]
+    names, _ = distinct([fit.name for fit in fits], "")
+    named = [replace(fit, name=name) for fit, name in zip(fits, names, strict=True)]
+    return sorted(named, key=lambda fit: natural(fit.name))

@@ -1,0 +1,29 @@
+"""emcee's layout, from its file or from a sampler in memory."""
+
+import numpy as np
+
+from mixlens.errors import InputError
+from mixlens.fit import Fit, Origin
+from mixlens.names import LOG_DENSITY
+from mixlens.readers.chunked import FileArray
+from mixlens.readers.request import UNMARKED_WARMUP
+from mixlens.readers.sampler import WALKERS
+from mixlens.readers.variables import Variable, check_sizes, join
+
+
+def from_ensemble(
+    positions: FileArray | np.ndarray,
+    log_density: FileArray | np.ndarray | None,
+    origin: Origin,
+    place: str,
+    stored_bytes: int | None = None,
+) -> Fit:
+    """From (step, walker, variable) and (step, walker)."""
+    if len(positions.shape) != 3:
+        raise InputError(f"{place}: an emcee chain has three axes, not {len(positions.shape)}.")
+    variables = [Variable("x", positions, (2, 1, 0))]
+    if log_density is not None:
+        variables.insert(0, Variable(LOG_DENSITY, log_density, (1, 0)))
+    check_sizes(variables, place, stored_bytes)
+    store, names, _ = join(variables, place)
+    return Fit(store, names, notes=[WALKERS, UNMARKED_WARMUP], origin=origin)

@@ -1,0 +1,163 @@
+"""HDF5 files: ArviZ's netCDF, and emcee's back end."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mixlens.errors import InputError
+from mixlens.fit import Fit, Origin
+from mixlens.readers import limits
+from mixlens.readers.chunked import Box
+from mixlens.readers.ensemble import from_ensemble
+from mixlens.readers.files import Stamp, refusing
+from mixlens.readers.groups import ATTRIBUTES, GROUPS, Group, Labelled, as_text, from_groups
+from mixlens.readers.raw import RawArray
+from mixlens.readers.request import Request
+from mixlens.text import listed
+
+_PLACEHOLDER = "This is a netCDF dimension but not a netCDF variable"
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    """The file, read-only and not locked."""
+    import h5py
+
+    with refusing(path.name, "HDF5 or netCDF file"), ExitStack() as stack:
+        try:
+            file = h5py.File(path, "r", locking=False)
+        except OSError:
+            # HDF5 refuses a file that this process already has open with other flags.
+            file = h5py.File(stack.enter_context(path.open("rb")), "r")
+        with file:
+            yield file
+
+
+@dataclass(frozen=True)
+class Hdf5Array:
+    stamp: Stamp
+    key: str
+    shape: tuple[int, ...]
+    chunks: tuple[int, ...]
+
+    def __getitem__(self, box: Box) -> np.ndarray:
+        with _opened(self.stamp.path) as file:
+            self.stamp.check(self.stamp.path.name)
+            return file[self.key][box]
+
+
+def _members(group: Any, name: str) -> dict[str, Any]:
+    """What a group holds itself. A link may lead to another file, so none is followed."""
+    import h5py
+
+    limits.PARAMETERS.check(len(group), name)
+    members = {}
+    for key in group:
+        if isinstance(group.get(key, getlink=True), h5py.HardLink):
+            members[key] = group[key]
+        elif group.name != "/" or key in GROUPS:
+            raise InputError(
+                f"{name}: {key} is a link to another place or file, and links are not followed. "
+                "Save a copy that holds the data itself."
+            )
+    return members
+
+
+def _datasets(group: Any, name: str) -> dict[str, Any]:
+    members = _members(group, name).items()
+    return {key: member for key, member in members if getattr(member, "shape", None)}
+
+
+def _array(dataset: Any, stamp: Stamp) -> Hdf5Array | RawArray:
+    place = f"{stamp.path.name}, {dataset.name}"
+    if dataset.is_virtual or dataset.external:
+        raise InputError(
+            f"{place} keeps its values in another file, and such links are not followed. "
+            "Save a copy that holds the data itself."
+        )
+    if dataset.chunks:
+        size = prod(dataset.chunks) * dataset.dtype.itemsize
+        limits.PIECE_BYTES.check(size, f"{place}, one chunk")
+        limits.check_expansion(size, stamp.size, place)
+    elif dataset.dtype.kind == "f" and (offset := dataset.id.get_offset()) is not None:
+        plain = dataset.id.get_type() == _standard_type(dataset.dtype)
+        if plain and not dataset.file.userblock_size:
+            return RawArray(stamp, offset, dataset.shape, dataset.dtype)
+    return Hdf5Array(stamp, dataset.name, dataset.shape, dataset.chunks or _rows(dataset.shape))
+
+
+def _standard_type(dtype: np.dtype) -> Any:
+    import h5py
+
+    return h5py.h5t.py_create(dtype)
+
+
+def _rows(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """Stands for the chunks of an array that has none."""
+    return tuple(
+        size if axis >= 2 or axis == len(shape) - 1 else 1 for axis, size in enumerate(shape)
+    )
+
+
+def _dims(key: str, dataset: Any, names: dict[Any, str]) -> tuple[str, ...]:
+    if "DIMENSION_LIST" not in dataset.attrs:
+        return (key,) * dataset.ndim
+    scales = (
+        dataset.file[refs[0]] if len(refs) else None for refs in dataset.attrs["DIMENSION_LIST"]
+    )
+    return tuple(
+        "" if scale is None else names.get(scale.id) or scale.name.rpartition("/")[2]
+        for scale in scales
+    )
+
+
+def _group(group: Any, stamp: Stamp) -> Group:
+    datasets = _datasets(group, stamp.path.name)
+    names = {dataset.id: key for key, dataset in datasets.items()}
+    arrays = {
+        key: Labelled(
+            _array(dataset, stamp),
+            _dims(key, dataset, names),
+            dataset.dtype,
+            {name: dataset.attrs[name] for name in ATTRIBUTES if name in dataset.attrs},
+        )
+        for key, dataset in datasets.items()
+        if not as_text(dataset.attrs.get("NAME", "")).startswith(_PLACEHOLDER)
+    }
+    return Group(arrays, dict(group.attrs))
+
+
+def _emcee(runs: dict[str, Any], stamp: Stamp, origin: Origin) -> Fit:
+    name = stamp.path.name
+    key = "mcmc" if "mcmc" in runs else next(iter(runs))
+    datasets, steps = _datasets(runs[key], name), int(runs[key].attrs["iteration"])
+
+    def written(dataset: Any) -> Hdf5Array | RawArray:
+        rows = max(0, min(steps, dataset.shape[0]))
+        return replace(_array(dataset, stamp), shape=(rows, *dataset.shape[1:]))
+
+    density = written(datasets["log_prob"]) if "log_prob" in datasets else None
+    fit = from_ensemble(written(datasets["chain"]), density, origin, name, stamp.size)
+    if others := [other for other in runs if other != key]:
+        fit.notes.append(f"Only the run {key} was read; {name} also holds {listed(others)}.")
+    return fit
+
+
+def read(paths: Sequence[Path], request: Request) -> Fit:
+    (path,) = paths
+    with _opened(path) as file:
+        stamp = Stamp.of(path)
+        groups = {k: m for k, m in _members(file, path.name).items() if not hasattr(m, "shape")}
+        runs = {key: group for key, group in groups.items() if "nwalkers" in group.attrs}
+        if runs and "posterior" not in groups:
+            return _emcee(runs, stamp, Origin("emcee HDF5", (path,)))
+        found = {key: _group(groups[key], stamp) for key in GROUPS if key in groups}
+        if "posterior" not in groups and "chain" in file:
+            found["posterior"] = _group(file, stamp)
+        found[""] = Group(attributes=dict(file.attrs))
+        return from_groups(found, Origin("ArviZ netCDF", (path,)), path.name, stamp.size)

@@ -1,0 +1,274 @@
+"""What a table's columns mean: wide or long, which are chains, iterations and statistics."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mixlens.arrays import Floats, Ints
+from mixlens.errors import InputError
+from mixlens.fit import Fit, Origin
+from mixlens.names import LOG_DENSITY
+from mixlens.readers import limits
+from mixlens.readers.chains import Chain, are_whole, assemble, distinct
+from mixlens.readers.dialect import CHAIN_NAMES, ITERATION_NAMES, plain_name
+from mixlens.readers.files import natural
+from mixlens.readers.request import UNMARKED_WARMUP
+from mixlens.readers.sampler import (
+    LOG_DENSITY_SIGNS,
+    WARMUP_FLAGS,
+    first_present,
+    require_mcmc,
+    statistics_among,
+    weighted,
+)
+from mixlens.readers.stan_header import element_name
+from mixlens.readers.table import PARAMETER_NAMES, Table
+from mixlens.readers.tiles import Rows
+from mixlens.text import listed
+
+_COUNTERS = ("sample", "step", "state", "gen", "generation", "index")
+_ROW_NAMES = re.compile(r"|Unnamed: 0|\.\.\.1|__index_level_0__|row.?names?", re.IGNORECASE)
+_TURING_SIGNS = {"hamiltonian_energy", "numerical_error", "is_accept", "logjoint"}
+_TURING = _TURING_SIGNS | {
+    *("lp", "n_steps", "acceptance_rate", "log_density", "hamiltonian_energy_error"),
+    *("max_hamiltonian_energy_error", "tree_depth", "step_size", "nom_step_size"),
+    *("logprior", "loglikelihood", "is_adapt"),
+}
+_ARVIZ = {"diverging", "lp", "energy", "tree_depth", "n_steps", "step_size", "acceptance_rate"}
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The rows of one chain of a table."""
+
+    label: str
+    number: int | None
+    rows: Ints
+
+
+def split_chains(table: Table, column: int | None) -> list[Run]:
+    if column is None or not table.rows.count:
+        return [Run(table.name, None, np.arange(table.rows.count))]
+    keys = table.keys(column)
+    values, counts = np.unique(keys, return_counts=True)
+    limits.CHAINS.check(len(values), table.name)
+    groups = np.split(np.argsort(keys, kind="stable"), np.cumsum(counts)[:-1])
+    if table.is_text(column):
+        labelled = zip(table.labels[column], groups, strict=True)
+        ordered = sorted(labelled, key=lambda pair: natural(pair[0]))
+        return [Run(f"chain {label}", None, rows) for label, rows in ordered]
+    if not are_whole(values):
+        row = int((keys != np.round(keys)).argmax())
+        raise InputError(f"{table.place(row)}: a chain's number must be whole, not {keys[row]}.")
+    shift = int(values[0] == 0)
+    numbers = [int(value) + shift for value in values]
+    return [Run(f"chain {n}", n, rows) for n, rows in zip(numbers, groups, strict=True)]
+
+
+def _in_order(table: Table, run: Run, iterations: Floats) -> Run:
+    rows = run.rows[np.argsort(iterations[run.rows], kind="stable")]
+    if (repeats := np.flatnonzero(np.diff(iterations[rows]) == 0)).size:
+        row = int(rows[repeats[0] + 1])
+        raise InputError(
+            f"{table.place(row)}: iteration {iterations[row]:.15g} appears twice in {run.label}. "
+            "If the table holds several chains, it needs a column named chain that tells them apart."
+        )
+    return replace(run, rows=rows)
+
+
+def _counts_rows(table: Table, column: int, runs: Sequence[Run]) -> bool:
+    """Whether a column whose name could be a parameter's goes up in even steps in each chain."""
+    values = table.rows.column(column)
+    steps = np.unique(np.concatenate([np.diff(np.sort(values[run.rows])) for run in runs]))
+    return are_whole(values) and len(steps) == 1 and steps[0] > 0
+
+
+def _find(names: Sequence[str], candidates: Sequence[str] | frozenset[str]) -> int | None:
+    """Where several qualify, `.chain` and `chain__` come before a parameter's plain `chain`."""
+    found = [i for i, name in enumerate(names) if plain_name(name) in candidates]
+    order = sorted(candidates) if isinstance(candidates, frozenset) else candidates
+    return min(
+        found,
+        key=lambda i: (not re.search(r"^\.|__$", names[i]), order.index(plain_name(names[i]))),
+        default=None,
+    )
+
+
+def _sampler_names(names: Sequence[str]) -> set[str]:
+    """Names such as `energy` are the sampler's only where its other columns give it away."""
+    present = set(names)
+    own = {name for name in names if name.endswith("__") and name != LOG_DENSITY}
+    if present & _TURING_SIGNS or (list(names[:2]) == ["iteration", "chain"] and "lp" in present):
+        own |= present & _TURING
+    if "diverging" in present:
+        own |= present & _ARVIZ
+    return own
+
+
+def numeric_columns(table: Table, columns: Sequence[int]) -> tuple[dict[str, int], list[str]]:
+    """Of these columns, the numeric ones by name, and notes on the others."""
+    text = [i for i in columns if table.is_text(i)]
+    kept = [
+        i for i in columns if not table.is_text(i) and (table.columns[i] or not table.is_empty(i))
+    ]
+    table.require_numbers(kept)
+    names, notes = distinct([table.columns[i] or f"column {i + 1}" for i in kept], table.name)
+    if text:
+        skipped = listed(table.columns[i] or f"column {i + 1}" for i in text)
+        notes.append(f"Skipped, as they hold text and not numbers: {skipped}.")
+    return dict(zip(names, kept, strict=True)), notes + table.missing_notes(kept)
+
+
+def _chains(table: Table) -> list[Chain]:
+    names = table.columns
+    chain = _find(names, CHAIN_NAMES)
+    runs = split_chains(table, chain)
+    counter = _find(names, ITERATION_NAMES)
+    if counter is None and (maybe := _find(names, _COUNTERS)) is not None:
+        counter = maybe if _counts_rows(table, maybe, runs) else None
+    iterations = None if counter is None else table.keys(counter)
+    parameter, value = _find(names, PARAMETER_NAMES), _find(names, ["value"])
+    if parameter is not None and value is not None and table.is_text(parameter):
+        return [_long_chain(table, run, parameter, value, iterations) for run in runs]
+    if iterations is not None:
+        runs = [_in_order(table, run, iterations) for run in runs]
+    others = [
+        i
+        for i, name in enumerate(names)
+        if i not in (chain, counter)
+        and not (i == 0 and _ROW_NAMES.fullmatch(name))
+        and not (plain_name(name) in ITERATION_NAMES and _counts_rows(table, i, runs))
+        and not (
+            i == 0 and plain_name(name) in ("x", "id", "row", "index") and _is_row_number(table)
+        )
+        and name not in (".draw", "draw__")
+    ]
+    columns, notes = numeric_columns(table, others)
+    if chain is None and len(columns) > 1 and all(map(_is_chain_column, columns)):
+        return [
+            Chain(name, table.rows, runs[0].rows, {"x": i}, iterations=iterations, notes=notes)
+            for name, i in columns.items()
+        ]
+    bare = Chain("", table.rows, iterations=iterations, notes=notes)
+    template = _interpret(bare, columns, _sampler_names(names), table.name)
+    return [_for_run(template, run, columns) for run in runs]
+
+
+def _is_chain_column(name: str) -> bool:
+    return bool(re.fullmatch(r"chain:?[0-9]+", plain_name(name)))
+
+
+def _is_row_number(table: Table) -> bool:
+    values = np.sort(table.rows.column(0))
+    return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _interpret(chain: Chain, columns: dict[str, int], own: set[str], place: str) -> Chain:
+    """Sort a chain's numeric columns into parameters, statistics and the log density."""
+    require_mcmc(place, columns=columns)
+    if ".log_weight" in columns and np.ptp(chain.rows.column(columns[".log_weight"])) != 0:
+        raise weighted(place)
+    hidden = own | {".log_weight", _warmup_flag(chain, columns)}
+    names = [name for name in columns if name not in hidden]
+    shown = list(map(element_name, names)) if "accept_stat__" in own else names
+    density = first_present(LOG_DENSITY_SIGNS, own)
+    return replace(
+        chain,
+        parameters=dict(zip(distinct(shown, "")[0], map(columns.__getitem__, names), strict=True)),
+        statistics={
+            key: columns[name] for key, name in statistics_among(own & set(columns)).items()
+        },
+        log_density=chain.rows.column(columns[density]) if density in columns else None,
+    )
+
+
+def _warmup_flag(chain: Chain, columns: dict[str, int]) -> str | None:
+    name = first_present((*WARMUP_FLAGS, "warmup", "is_warmup"), columns)
+    return name if name and np.isin(chain.rows.column(columns[name]), (0, 1)).all() else None
+
+
+def _for_run(template: Chain, run: Run, columns: dict[str, int]) -> Chain:
+    rows = run.rows
+    if flag := _warmup_flag(template, columns):
+        rows = rows[template.rows.column(columns[flag])[rows] == 0]
+    warmup = len(run.rows) - len(rows)
+    return replace(template, label=run.label, number=run.number, draws=rows, warmup=warmup)
+
+
+def _long_chain(
+    table: Table, run: Run, parameter: int, value: int, iterations: Floats | None
+) -> Chain:
+    """A chain of a table with a row for each value. Only its last draw may be incomplete."""
+    table.require_numbers([value])
+    names = list(table.labels[parameter])
+    codes = table.keys(parameter)[run.rows].astype(np.int64)
+    if iterations is None:
+        order, counts = np.argsort(codes, kind="stable"), np.bincount(codes)
+        steps = np.empty(len(codes))
+        steps[order] = np.arange(1, len(codes) + 1) - np.repeat(np.cumsum(counts) - counts, counts)
+    else:
+        steps = iterations[run.rows]
+    numbers, draws, counts = np.unique(steps, return_inverse=True, return_counts=True)
+    cells = codes * len(numbers) + draws
+    order = np.argsort(cells, kind="stable")
+    if (repeats := np.flatnonzero(np.diff(cells[order]) == 0)).size:
+        at = order[repeats[0] + 1]
+        raise InputError(
+            f"{table.place(int(run.rows[at]))}: {names[codes[at]]} has a second value for "
+            f"iteration {steps[at]:.15g} of {run.label}. Each element needs a name of its own."
+        )
+    if (short := np.flatnonzero(counts[:-1] < len(names))).size:
+        absent = np.setdiff1d(np.arange(len(names)), codes[draws == short[0]])
+        raise InputError(
+            f"{table.name}: iteration {numbers[short[0]]:.15g} of {run.label} has no value for "
+            f"{listed(names[i] for i in absent)}. Was the file edited or cut short?"
+        )
+    values = np.full((len(names), len(numbers)), np.nan)
+    values[codes, draws] = table.rows.column(value)[run.rows]
+    notes, complete = table.missing_notes([value]), len(numbers) - (counts[-1] < len(names))
+    if complete < len(numbers):
+        notes.append(f"The last draw of {run.label} lacks some parameters, so it was dropped.")
+    columns = {name: i for i, name in enumerate(names)}
+    bare = Chain("", Rows.of(values), iterations=numbers, notes=notes)
+    template = _interpret(bare, columns, _sampler_names(names), table.name)
+    return _for_run(template, replace(run, rows=np.arange(complete)), columns)
+
+
+def from_tables(tables: Sequence[Table], origin: Origin, notes: Sequence[str] = ()) -> Fit:
+    chains: list[Chain] = []
+    for table in tables:
+        own = _chains(table) if table.rows.count else [Chain(table.name)]
+        if len(tables) > 1 and len(own) > 1:
+            raise InputError(
+                f"{table.name} holds several chains, so it is a fit of its own and is not merged "
+                "with other files. Open one at a time."
+            )
+        chains += own if len(tables) == 1 else [replace(own[0], label=table.name)]
+    marked = any(chain.warmup for chain in chains)
+    unmarked = [UNMARKED_WARMUP] if origin.files and not marked else []
+    return assemble(chains, origin.format, origin.files, [*notes, *unmarked])
+
+
+def from_cube(
+    matrices: Sequence[Floats],
+    names: Sequence[str],
+    origin: Origin,
+    place: str,
+    iterations: Floats | None = None,
+    internals: Collection[str] = (),
+    notes: Sequence[str] = (UNMARKED_WARMUP,),
+) -> Fit:
+    """From a (draw, variable) matrix for each chain."""
+    if any(matrix.shape[1] != len(names) for matrix in matrices):
+        raise InputError(f"{place}: the names do not match the columns of draws.")
+    unique, name_notes = distinct(names, place)
+    columns = {name: i for i, name in enumerate(unique)}
+    own = _sampler_names(unique) | set(internals)
+    chains = []
+    for number, matrix in enumerate(matrices, 1):
+        bare = Chain("", Rows.of(matrix.T), iterations=iterations, notes=name_notes)
+        run = Run(f"chain {number}", number, np.arange(len(matrix)))
+        chains.append(_for_run(_interpret(bare, columns, own, place), run, columns))
+    return assemble(chains, origin.format, origin.files, notes)

@@ -1,0 +1,157 @@
+"""From paths to the one fit that they name, by way of the right reader."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from mixlens.errors import InputError
+from mixlens.fit import Fit
+from mixlens.readers import (
+    arrays,
+    coda,
+    frames,
+    getdist,
+    hdf5,
+    json_draws,
+    limits,
+    r_objects,
+    stan,
+    text_table,
+    tracelog,
+    zarr_store,
+)
+from mixlens.readers.archive import Unpacked, UnpackedStore
+from mixlens.readers.chains import column_difference
+from mixlens.readers.discover import archive_of, expand, groups_in, nothing_found
+from mixlens.readers.files import refusing
+from mixlens.readers.request import Request
+from mixlens.readers.sniff import Kind, Sniffed, is_zarr, sniff
+from mixlens.text import listed
+
+_READERS: dict[Kind, Callable[[Sequence[Path], Request], Fit]] = {
+    Kind.STAN: stan.read,
+    Kind.TRACE_LOG: tracelog.read,
+    Kind.TABLE: text_table.read,
+    Kind.GETDIST: getdist.read,
+    Kind.CODA_CHAIN: coda.read,
+    Kind.CODA_INDEX: coda.read,
+    Kind.JSON: json_draws.read,
+    Kind.HDF5: hdf5.read,
+    Kind.ZARR: zarr_store.read,
+    Kind.NPY: arrays.read_npy,
+    Kind.NPZ: arrays.read_npz,
+    Kind.PARQUET: frames.read_parquet,
+    Kind.XLSX: frames.read_xlsx,
+    Kind.R: r_objects.read,
+}
+_SEVERAL_FILES = (
+    Kind.STAN,
+    Kind.TRACE_LOG,
+    Kind.TABLE,
+    Kind.GETDIST,
+    Kind.CODA_CHAIN,
+    Kind.PARQUET,
+)
+
+
+def from_paths(given: Sequence[str | os.PathLike[str]], request: Request) -> Fit:
+    paths = expand(given)
+    if archive := archive_of(paths[0]):
+        if not all(path.is_relative_to(archive) for path in paths):
+            raise InputError(f"Files in {archive.name} are not merged with files outside it.")
+        return _from_archive(archive, [path.relative_to(archive) for path in paths], request)
+    files = files_of_fit(paths)
+    if files[0].kind is Kind.ZIP:
+        return _from_archive(files[0].path, [Path()], request)
+    return _read(files, request)
+
+
+def files_of_fit(paths: Sequence[Path]) -> list[Sniffed]:
+    """The files that are one fit, or an InputError saying why they are not."""
+    folders = [path for path in paths if path.is_dir() and not is_zarr(path)]
+    given = [sniff(path) for path in paths if path not in folders]
+    files = [file for file in given if file.kind is not Kind.OTHER or _like_a_chain(file, given)]
+    for folder in folders:
+        groups = groups_in(folder)
+        if len(groups) > 1:
+            raise InputError(_several_fits(folder, groups))
+        files += [file for group in groups for file in group]
+    if not files:
+        raise InputError(nothing_found(given, folders))
+    if refused := next((file for file in files if file.reason), None):
+        raise InputError(refused.reason)
+    filled = [file for file in files if file.kind is not Kind.EMPTY]
+    if not filled:
+        how = "no whole line of draws yet" if any(f.path.stat().st_size for f in files) else "empty"
+        raise InputError(f"No draws in {listed(file.path.name for file in files)}: {how}.")
+    _require_one_fit(filled, len(files))
+    return files
+
+
+def _like_a_chain(file: Sniffed, given: Sequence[Sniffed]) -> bool:
+    """A README among the files is passed over, but not an unreadable one with their ending."""
+    return any(f.kind in _READERS and f.path.suffix == file.path.suffix != ".txt" for f in given)
+
+
+def _require_one_fit(files: Sequence[Sniffed], count: int) -> None:
+    first = files[0]
+    for file in files[1:]:
+        if _READERS.get(file.kind) is not _READERS.get(first.kind):
+            raise InputError(
+                f"{first.path.name} is {first.kind.value} and {file.path.name} is "
+                f"{file.kind.value}, so they are not chains of one fit. Open each by itself."
+            )
+    if count > 1 and first.kind not in (*_SEVERAL_FILES, Kind.CODA_INDEX):
+        raise InputError(
+            f"{listed(file.path.name for file in files)}: each such file is a whole fit, and fits "
+            "are not merged. Open one at a time, or all of them with mixlens serve."
+        )
+    limits.CHAINS.check(count, first.path.name)
+
+
+def _several_fits(folder: Path, groups: Sequence[Sequence[Sniffed]]) -> str:
+    a, b = groups[0][0], groups[1][0]
+    names = [group[0].path.relative_to(folder).as_posix() for group in groups]
+    how = ""
+    if a.model and b.model and a.model != b.model:
+        how = f" The models differ: {names[0]} is from {a.model}, {names[1]} from {b.model}."
+    elif a.columns and b.columns and set(a.columns) != set(b.columns):
+        how = f" The columns differ: {column_difference(names[0], a.columns, names[1], b.columns)}."
+    each = (
+        name if len(group) == 1 else f"{name} (with {len(group) - 1} more)"
+        for name, group in zip(names, groups, strict=True)
+    )
+    return (
+        f"{folder.name} holds {len(groups)} different fits: {listed(each)}.{how} "
+        "Name the files of one, or open them all with mixlens serve."
+    )
+
+
+def _read(files: Sequence[Sniffed], request: Request) -> Fit:
+    first = next(file for file in files if file.kind is not Kind.EMPTY)
+    if first.kind is Kind.ZIP:
+        raise InputError(f"{first.path.name} is an archive inside an archive. Unpack it first.")
+    paths = [file.path for file in files]
+    with refusing(first.path.name):
+        request.total_bytes = sum(path.stat().st_size for path in paths)
+    request.advance(0)
+    fit = _READERS[first.kind](paths, request)
+    request.advance(request.total_bytes)
+    return fit
+
+
+def _from_archive(archive: Path, members: Sequence[Path], request: Request) -> Fit:
+    request.progress("Unpacking", 0, 1)
+    unpacked = Unpacked(archive)
+    request.progress("Unpacking", 1, 1)
+    try:
+        fit = _read(files_of_fit([unpacked.folder / member for member in members]), request)
+    except BaseException:
+        unpacked.remove()
+        raise
+    fit = replace(fit, origin=replace(fit.origin, files=(archive,)))
+    if fit.store.portable:
+        return replace(fit, store=UnpackedStore(fit.store, unpacked))
+    unpacked.remove()
+    return fit

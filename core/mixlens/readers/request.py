@@ -1,0 +1,25 @@
+"""What every reader is handed besides its files."""
+
+from dataclasses import dataclass, field
+
+from mixlens.progress import Progress, silent
+from mixlens.readers.tiles import Shelf
+
+UNMARKED_WARMUP = (
+    "This format does not mark warm-up, so no draws were dropped. "
+    "If the chains start with warm-up, remove it with --warmup, such as --warmup 25%."
+)
+
+
+@dataclass
+class Request:
+    axes: str | None = None
+    progress: Progress = silent
+    shelf: Shelf = field(default_factory=Shelf)
+    total_bytes: int = 0
+    done_bytes: int = 0
+
+    def advance(self, size: int) -> None:
+        """Report that this many more bytes of the files have been read."""
+        self.done_bytes = min(self.done_bytes + size, self.total_bytes)
+        self.progress("Reading", self.done_bytes, self.total_bytes)

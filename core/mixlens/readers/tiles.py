@@ -1,0 +1,117 @@
+"""Numbers kept parameter by parameter, in memory while there is room and then on disk."""
+
+import tempfile
+import threading
+import weakref
+from dataclasses import dataclass
+from typing import IO, TypeAlias
+
+import numpy as np
+
+from mixlens.arrays import Floats
+from mixlens.errors import InputError
+from mixlens.readers import limits
+
+_SMALL_BYTES = 2**20
+_WRITE_BYTES = 16 * 2**20
+
+
+class _SpillFile:
+    """A temporary file with no name, so that nothing is left behind however the process ends."""
+
+    def __init__(self) -> None:
+        self._file: IO[bytes] = tempfile.TemporaryFile(prefix="mixlens-")  # noqa: SIM115
+        self._lock = threading.Lock()
+        weakref.finalize(self, self._file.close)
+
+    def append(self, values: np.ndarray) -> int:
+        step = max(1, _WRITE_BYTES // max(values[0].nbytes, 1))
+        with self._lock:
+            offset = self._file.seek(0, 2)
+            for start in range(0, len(values), step):
+                self._file.write(np.ascontiguousarray(values[start : start + step]).data)
+            self._file.flush()
+        return offset
+
+    def read(self, offset: int, size: int) -> bytes:
+        with self._lock:
+            self._file.seek(offset)
+            return self._file.read(size)
+
+
+@dataclass(frozen=True)
+class Spilled:
+    """An array on disk that can be sliced along its first axis."""
+
+    file: _SpillFile
+    offset: int
+    shape: tuple[int, ...]
+    dtype: np.dtype
+    nbytes = 0
+
+    def __getitem__(self, span: slice) -> np.ndarray:
+        start, stop, _ = span.indices(self.shape[0])
+        stride = int(np.prod(self.shape[1:])) * self.dtype.itemsize
+        data = self.file.read(self.offset + start * stride, (stop - start) * stride)
+        return np.frombuffer(data, self.dtype).reshape(stop - start, *self.shape[1:])
+
+
+Tile: TypeAlias = np.ndarray | Spilled
+
+
+class Shelf:
+    """Keeps arrays for one fit within a budget of memory."""
+
+    def __init__(self, budget: int | None = None) -> None:
+        self._budget = limits.MEMORY_BYTES.value if budget is None else budget
+        self._used = 0
+        self._file: _SpillFile | None = None
+
+    def keep(self, values: np.ndarray) -> Tile:
+        if self._used + values.nbytes <= self._budget or not values.size:
+            tile = values.copy(order="C")
+            self._used += tile.nbytes
+            weakref.finalize(tile, self._release, tile.nbytes)
+            return tile
+        try:
+            self._file = self._file or _SpillFile()
+            return Spilled(self._file, self._file.append(values), values.shape, values.dtype)
+        except OSError as error:
+            raise InputError(
+                f"The draws do not fit in the temporary folder ({error.strerror}). "
+                "Set TMPDIR to a folder with more room."
+            ) from error
+
+    def _release(self, size: int) -> None:
+        self._used -= size
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A table of numbers as a run of (column, row) tiles. Adding rows gives a new one."""
+
+    tiles: tuple[Tile, ...] = ()
+    count: int = 0
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> "Rows":
+        return cls((values,), values.shape[1])
+
+    def extended(self, values: Floats, shelf: Shelf, place: str) -> "Rows":
+        count, tiles = self.count + values.shape[1], self.tiles
+        limits.DRAWS.check(count, place)
+        limits.VALUES.check(count * len(values), place)
+        if tiles and isinstance(tiles[-1], np.ndarray) and tiles[-1].nbytes < _SMALL_BYTES:
+            tiles, values = tiles[:-1], np.concatenate([tiles[-1], values], axis=1)
+        return Rows((*tiles, shelf.keep(values)), count)
+
+    @property
+    def resident_bytes(self) -> int:
+        return sum(tile.nbytes for tile in self.tiles)
+
+    def columns(self, start: int, stop: int) -> Floats:
+        pieces = [tile[start:stop] for tile in self.tiles] or [np.empty((stop - start, 0))]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=1)
+
+    def column(self, position: int) -> Floats:
+        return self.columns(position, position + 1)[0]
