@@ -8,9 +8,9 @@ from typing import Any
 from mixlens.fit import Fit
 from mixlens.names import Patterns
 from mixlens.progress import Progress, silent
-from mixlens.readers.arrays import parse_axes
 from mixlens.readers.files import natural
-from mixlens.readers.memory import from_object
+from mixlens.readers.formats.arrays import parse_axes
+from mixlens.readers.formats.memory import from_object
 from mixlens.readers.paths import from_paths
 from mixlens.readers.request import UNMARKED_WARMUP, Request
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from mixlens.errors import InputError
 from mixlens.readers import limits
 from mixlens.readers.archive import Unpacked
-from mixlens.readers.chains import distinct
-from mixlens.readers.coda import index_for
+from mixlens.readers.assembly.chains import distinct
 from mixlens.readers.files import lies_within, name_pattern, natural, refusing
+from mixlens.readers.formats.coda import index_for
 from mixlens.readers.sniff import Kind, Sniffed, is_zarr, sniff
 from mixlens.text import listed
 
@@ -51,7 +51,7 @@ def find_fits(paths: Sequence[str | Path]) -> list[FoundFit]:
 def expand(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
     """The paths with wildcards and `~` filled in, each once. A missing one is refused."""
     found: list[Path] = []
-    for given in map(os.fspath, paths):
+    for given in [os.fspath(path) for path in paths]:
         with refusing(Path(given).name or repr(given)):
             path = Path(given).expanduser()
             if given and (path.exists() or archive_of(path)):
@@ -161,7 +161,7 @@ def _name(group: Sequence[Sniffed], top: Path, alone: bool) -> str:
     if len(group) == 1:
         stem = re.sub(r"(\.(json|csv|zarr))?\.[A-Za-z]\w*$", "", first.name)
         return "/".join([*inner, stem or first.name])
-    common = os.path.commonprefix([file.path.name for file in group])
+    common = os.path.commonprefix([file.path.name for file in group])  # noqa: RUF071
     stem = re.sub(r"(?i)[-_. ]*(coda)?(chain|run)?[-_. ]*[0-9]{0,4}$", "", common)
     if stem in ("output", "samples", "draws") and alone:
         stem = ""

@@ -9,13 +9,13 @@ from typing import BinaryIO, Literal
 
 from mixlens.errors import InputError
 from mixlens.fit import Fit
-from mixlens.readers import stan, tracelog
 from mixlens.readers.discover import expand
 from mixlens.readers.files import CHUNK_BYTES, is_compressed, refusing
+from mixlens.readers.formats import stan, tracelog
+from mixlens.readers.formats.stan import StanParser
+from mixlens.readers.formats.tracelog import TraceParser
 from mixlens.readers.sniff import Kind, sniff
-from mixlens.readers.stan import StanParser
-from mixlens.readers.tiles import Shelf
-from mixlens.readers.tracelog import TraceParser
+from mixlens.readers.storage.tiles import Shelf
 from mixlens.text import listed
 
 _WITNESS_BYTES = 4096

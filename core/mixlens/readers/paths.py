@@ -7,24 +7,24 @@ from pathlib import Path
 
 from mixlens.errors import InputError
 from mixlens.fit import Fit
-from mixlens.readers import (
+from mixlens.readers import limits
+from mixlens.readers.archive import Unpacked, UnpackedStore
+from mixlens.readers.assembly.chains import column_difference
+from mixlens.readers.discover import archive_of, expand, groups_in, nothing_found
+from mixlens.readers.files import refusing
+from mixlens.readers.formats import (
     arrays,
     coda,
     frames,
     getdist,
     hdf5,
     json_draws,
-    limits,
     r_objects,
     stan,
     text_table,
     tracelog,
     zarr_store,
 )
-from mixlens.readers.archive import Unpacked, UnpackedStore
-from mixlens.readers.chains import column_difference
-from mixlens.readers.discover import archive_of, expand, groups_in, nothing_found
-from mixlens.readers.files import refusing
 from mixlens.readers.request import Request
 from mixlens.readers.sniff import Kind, Sniffed, is_zarr, sniff
 from mixlens.text import listed

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from mixlens.progress import Progress, silent
-from mixlens.readers.tiles import Shelf
+from mixlens.readers.storage.tiles import Shelf
 
 UNMARKED_WARMUP = (
     "This format does not mark warm-up, so no draws were dropped. "

@@ -7,13 +7,13 @@ from enum import Enum
 from pathlib import Path
 
 from mixlens.errors import InputError
-from mixlens.readers.cells import looks_numeric
-from mixlens.readers.coda import index_for, is_index
-from mixlens.readers.dialect import CHAIN_NAMES, find_dialect, plain_name, trace_dialect
 from mixlens.readers.files import chunks, refusing
-from mixlens.readers.getdist import header_names, names_file
-from mixlens.readers.lines import LineSplitter, decode, head_lines, is_blank, is_comment
-from mixlens.readers.stan_header import Settings, is_diagnostic_file, split_header
+from mixlens.readers.formats.coda import index_for, is_index
+from mixlens.readers.formats.getdist import header_names, names_file
+from mixlens.readers.formats.stan_header import Settings, is_diagnostic_file, split_header
+from mixlens.readers.parsing.cells import looks_numeric
+from mixlens.readers.parsing.dialect import CHAIN_NAMES, find_dialect, plain_name, trace_dialect
+from mixlens.readers.parsing.lines import LineSplitter, decode, head_lines, is_blank, is_comment
 
 
 class Kind(Enum):

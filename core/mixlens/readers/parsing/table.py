@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from mixlens.arrays import Floats, Ints
 from mixlens.errors import InputError
 from mixlens.readers import limits
-from mixlens.readers.cells import Cell, not_a_number, to_numbers
-from mixlens.readers.dialect import CHAIN_NAMES, plain_name
-from mixlens.readers.tiles import Rows, Shelf
+from mixlens.readers.parsing.cells import Cell, not_a_number, to_numbers
+from mixlens.readers.parsing.dialect import CHAIN_NAMES, plain_name
+from mixlens.readers.storage.tiles import Rows, Shelf
 from mixlens.text import listed
 
 PARAMETER_NAMES = frozenset(["parameter", "parameters", "param", "variable", "name", "key", "term"])
@@ -41,7 +41,8 @@ class Table:
     def add_cells(self, cells: Sequence[str], lines: Ints, decimal: str = ".") -> None:
         """Text, row after row."""
         width = len(self.columns)
-        values, kinds = (x.reshape(-1, width).T for x in to_numbers(cells, decimal))
+        values, kinds = to_numbers(cells, decimal)
+        values, kinds = values.reshape(-1, width).T, kinds.reshape(-1, width).T
         self.add(values, kinds, lines, lambda column, row: cells[row * width + column])
 
     def add(

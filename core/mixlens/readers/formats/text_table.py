@@ -7,14 +7,14 @@ import numpy as np
 
 from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
-from mixlens.readers.arrays import from_array
-from mixlens.readers.cells import fitted, parse_numbers, split_lines
-from mixlens.readers.dialect import Dialect, find_dialect
-from mixlens.readers.layout import from_tables
-from mixlens.readers.lines import LineParser, decode, head_lines
+from mixlens.readers.assembly.layout import from_tables
+from mixlens.readers.formats.arrays import from_array
+from mixlens.readers.parsing.cells import fitted, parse_numbers, split_lines
+from mixlens.readers.parsing.dialect import Dialect, find_dialect
+from mixlens.readers.parsing.lines import LineParser, decode, head_lines
+from mixlens.readers.parsing.table import Table
 from mixlens.readers.request import Request
-from mixlens.readers.table import Table
-from mixlens.readers.tiles import Shelf
+from mixlens.readers.storage.tiles import Shelf
 
 
 class TableParser(LineParser):

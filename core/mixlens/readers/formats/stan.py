@@ -10,13 +10,18 @@ from mixlens.errors import InputError
 from mixlens.fit import Fit
 from mixlens.names import LOG_DENSITY
 from mixlens.readers import limits
-from mixlens.readers.cells import strict_numbers
-from mixlens.readers.chains import Chain, assemble, distinct
-from mixlens.readers.lines import LineParser, decode, is_blank
+from mixlens.readers.assembly.chains import Chain, assemble, distinct
+from mixlens.readers.assembly.sampler import require_mcmc, statistics_among
+from mixlens.readers.formats.stan_header import (
+    Settings,
+    element_name,
+    is_diagnostic_file,
+    split_header,
+)
+from mixlens.readers.parsing.cells import strict_numbers
+from mixlens.readers.parsing.lines import LineParser, decode, is_blank
 from mixlens.readers.request import UNMARKED_WARMUP, Request
-from mixlens.readers.sampler import require_mcmc, statistics_among
-from mixlens.readers.stan_header import Settings, element_name, is_diagnostic_file, split_header
-from mixlens.readers.tiles import Rows, Shelf
+from mixlens.readers.storage.tiles import Rows, Shelf
 from mixlens.text import counted, listed
 
 _COMMENT = re.compile(rb'^[ \t"]*#(?![A-Z/0]+[!?A])[^\n]*\n', re.MULTILINE)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mixlens.arrays import Floats
 from mixlens.errors import InputError
-from mixlens.readers.lines import is_blank, is_comment
+from mixlens.readers.parsing.lines import is_blank, is_comment
 from mixlens.text import counted
 
 SPACES = " "

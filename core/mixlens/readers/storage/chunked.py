@@ -12,7 +12,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from mixlens.arrays import Block, Ints
-from mixlens.readers.tiles import Shelf, Tile
+from mixlens.readers.storage.tiles import Shelf, Tile
 from mixlens.store import even_spans
 
 Box: TypeAlias = tuple[slice, ...]
@@ -148,8 +148,10 @@ class ChunkedStore:
         for corner in sorted(corners):
             members, tiles = self._group(corner)
             low, high = np.searchsorted(members, [start, stop])
-            for samples, tile in tiles:
-                block[members[low:high] - start, *samples] = self._packing.unpack(tile[low:high])
+            for (chains, draws), tile in tiles:
+                block[members[low:high] - start, chains, draws] = self._packing.unpack(
+                    tile[low:high]
+                )
         return block
 
     def _group(self, corner: tuple[int, ...]) -> tuple[Ints, list[tuple[Box, Tile]]]:

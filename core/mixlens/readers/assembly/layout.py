@@ -11,11 +11,8 @@ from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
 from mixlens.names import LOG_DENSITY
 from mixlens.readers import limits
-from mixlens.readers.chains import Chain, are_whole, assemble, distinct
-from mixlens.readers.dialect import CHAIN_NAMES, ITERATION_NAMES, plain_name
-from mixlens.readers.files import natural
-from mixlens.readers.request import UNMARKED_WARMUP
-from mixlens.readers.sampler import (
+from mixlens.readers.assembly.chains import Chain, are_whole, assemble, distinct
+from mixlens.readers.assembly.sampler import (
     LOG_DENSITY_SIGNS,
     WARMUP_FLAGS,
     first_present,
@@ -23,9 +20,12 @@ from mixlens.readers.sampler import (
     statistics_among,
     weighted,
 )
-from mixlens.readers.stan_header import element_name
-from mixlens.readers.table import PARAMETER_NAMES, Table
-from mixlens.readers.tiles import Rows
+from mixlens.readers.files import natural
+from mixlens.readers.formats.stan_header import element_name
+from mixlens.readers.parsing.dialect import CHAIN_NAMES, ITERATION_NAMES, plain_name
+from mixlens.readers.parsing.table import PARAMETER_NAMES, Table
+from mixlens.readers.request import UNMARKED_WARMUP
+from mixlens.readers.storage.tiles import Rows
 from mixlens.text import listed
 
 _COUNTERS = ("sample", "step", "state", "gen", "generation", "index")
@@ -73,7 +73,7 @@ def _in_order(table: Table, run: Run, iterations: Floats) -> Run:
         row = int(rows[repeats[0] + 1])
         raise InputError(
             f"{table.place(row)}: iteration {iterations[row]:.15g} appears twice in {run.label}. "
-            "If the table holds several chains, it needs a column named chain that tells them apart."
+            "If the table holds several chains, it needs a column named chain."
         )
     return replace(run, rows=rows)
 

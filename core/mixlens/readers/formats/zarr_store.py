@@ -14,10 +14,10 @@ import numpy as np
 from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
 from mixlens.readers import limits
-from mixlens.readers.chunked import Box
+from mixlens.readers.assembly.groups import GROUPS, Group, Labelled, from_groups
 from mixlens.readers.files import Stamp, companion, lies_within, natural, refusing, whole
-from mixlens.readers.groups import GROUPS, Group, Labelled, from_groups
 from mixlens.readers.request import Request
+from mixlens.readers.storage.chunked import Box
 from mixlens.text import listed
 
 _NOT_CODECS = ("attributes", "chunk_grid", "chunk_key_encoding", "data_type")

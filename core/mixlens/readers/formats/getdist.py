@@ -9,12 +9,12 @@ import numpy as np
 from mixlens.errors import InputError
 from mixlens.fit import Fit
 from mixlens.readers import limits
-from mixlens.readers.chains import Chain, are_whole, assemble, distinct
+from mixlens.readers.assembly.chains import Chain, are_whole, assemble, distinct
+from mixlens.readers.assembly.sampler import weighted
 from mixlens.readers.files import companion, whole
-from mixlens.readers.lines import head_lines, is_blank, is_comment, whole_lines
+from mixlens.readers.parsing.lines import head_lines, is_blank, is_comment, whole_lines
+from mixlens.readers.parsing.spaced import NumbersParser
 from mixlens.readers.request import UNMARKED_WARMUP, Request
-from mixlens.readers.sampler import weighted
-from mixlens.readers.spaced import NumbersParser
 
 _NUMBER = r"[0-9]+\.?[0-9]*|\.[0-9]+"
 

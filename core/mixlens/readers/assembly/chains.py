@@ -12,8 +12,8 @@ from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
 from mixlens.names import LOG_DENSITY
 from mixlens.readers import limits
-from mixlens.readers.stores import Joined, Picked, RowStore
-from mixlens.readers.tiles import Rows
+from mixlens.readers.storage.stores import Joined, Picked, RowStore
+from mixlens.readers.storage.tiles import Rows
 from mixlens.store import ArrayStore, Store
 from mixlens.text import counted, listed
 

@@ -12,13 +12,13 @@ from mixlens.arrays import Floats
 from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
 from mixlens.readers import limits
-from mixlens.readers.cells import to_numbers
-from mixlens.readers.chains import Chain, assemble
+from mixlens.readers.assembly.chains import Chain, assemble
+from mixlens.readers.assembly.layout import from_cube
 from mixlens.readers.files import refusing, whole
-from mixlens.readers.layout import from_cube
-from mixlens.readers.lines import whole_lines
+from mixlens.readers.parsing.cells import to_numbers
+from mixlens.readers.parsing.lines import whole_lines
 from mixlens.readers.request import Request
-from mixlens.readers.tiles import Rows
+from mixlens.readers.storage.tiles import Rows
 
 
 def _parse(path: Path) -> Any:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from mixlens.readers.cells import split_line
+from mixlens.readers.parsing.cells import split_line
 
 _SETTING = re.compile(r'[\s"]*#\s*(\w+)\s*=\s*([^,;"\t]*)')
 _ELEMENT = re.compile(r"([^.:]+)((?:\.(?:[0-9]+|real|imag))+)")

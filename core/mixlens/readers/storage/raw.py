@@ -5,8 +5,8 @@ from math import prod
 
 import numpy as np
 
-from mixlens.readers.chunked import Box
 from mixlens.readers.files import Stamp, refusing
+from mixlens.readers.storage.chunked import Box
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,6 @@ class RawArray:
             self.stamp.check(name)
             for offset, run in zip(offsets.tolist(), runs, strict=True):
                 file.seek(offset)
-                if file.readinto(run) < len(run):
+                if file.readinto(run.data) < len(run):
                     raise EOFError("it ends before its data do")
         return values

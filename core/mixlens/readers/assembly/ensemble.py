@@ -5,10 +5,10 @@ import numpy as np
 from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
 from mixlens.names import LOG_DENSITY
-from mixlens.readers.chunked import FileArray
+from mixlens.readers.assembly.sampler import WALKERS
+from mixlens.readers.assembly.variables import Variable, check_sizes, join
 from mixlens.readers.request import UNMARKED_WARMUP
-from mixlens.readers.sampler import WALKERS
-from mixlens.readers.variables import Variable, check_sizes, join
+from mixlens.readers.storage.chunked import FileArray
 
 
 def from_ensemble(

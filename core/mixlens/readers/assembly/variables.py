@@ -9,9 +9,9 @@ import numpy as np
 
 from mixlens.errors import InputError
 from mixlens.readers import limits
-from mixlens.readers.chains import distinct
-from mixlens.readers.chunked import TILE_BYTES, ChunkedStore, Copies, FileArray, Packing
-from mixlens.readers.stores import Joined
+from mixlens.readers.assembly.chains import distinct
+from mixlens.readers.storage.chunked import TILE_BYTES, ChunkedStore, Copies, FileArray, Packing
+from mixlens.readers.storage.stores import Joined
 from mixlens.store import ArrayStore, Store
 from mixlens.text import counted
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mixlens.readers.cells import SPACES, decimal_mark, looks_numeric, split_line
-from mixlens.readers.lines import is_blank, is_comment
+from mixlens.readers.parsing.cells import SPACES, decimal_mark, looks_numeric, split_line
+from mixlens.readers.parsing.lines import is_blank, is_comment
 
 CHAIN_NAMES = frozenset(
     ["chain", "chains", "chainid", "chainno", "chainnumber", "replicateid", "walker"]

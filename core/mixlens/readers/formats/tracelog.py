@@ -8,13 +8,13 @@ import numpy as np
 
 from mixlens.arrays import Floats, Ints
 from mixlens.fit import Fit
-from mixlens.readers.chains import Chain, assemble
-from mixlens.readers.dialect import Dialect, trace_dialect
-from mixlens.readers.layout import numeric_columns, split_chains
-from mixlens.readers.lines import head_lines
+from mixlens.readers.assembly.chains import Chain, assemble
+from mixlens.readers.assembly.layout import numeric_columns, split_chains
+from mixlens.readers.formats.text_table import TableParser
+from mixlens.readers.parsing.dialect import Dialect, trace_dialect
+from mixlens.readers.parsing.lines import head_lines
 from mixlens.readers.request import UNMARKED_WARMUP, Request
-from mixlens.readers.text_table import TableParser
-from mixlens.readers.tiles import Shelf
+from mixlens.readers.storage.tiles import Shelf
 from mixlens.text import counted, listed
 
 _PROGRAMS = {"state": "BEAST", "Sample": "BEAST 2", "Gen": "MrBayes", "Iteration": "RevBayes"}

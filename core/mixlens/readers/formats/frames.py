@@ -14,13 +14,13 @@ from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
 from mixlens.readers import limits
 from mixlens.readers.archive import check_archive
-from mixlens.readers.cells import Cell, decimal_mark, fitted, to_numbers
-from mixlens.readers.dialect import CHAIN_NAMES, find_header, plain_name
+from mixlens.readers.assembly.layout import from_tables
 from mixlens.readers.files import refusing
-from mixlens.readers.layout import from_tables
+from mixlens.readers.parsing.cells import Cell, decimal_mark, fitted, to_numbers
+from mixlens.readers.parsing.dialect import CHAIN_NAMES, find_header, plain_name
+from mixlens.readers.parsing.table import Table
 from mixlens.readers.request import Request
-from mixlens.readers.table import Table
-from mixlens.readers.tiles import Shelf
+from mixlens.readers.storage.tiles import Shelf
 from mixlens.text import listed
 
 _BATCH_CELLS = 4_000_000

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from mixlens.readers.cells import SPACES, strict_numbers
-from mixlens.readers.lines import LineParser
-from mixlens.readers.tiles import Rows, Shelf
+from mixlens.readers.parsing.cells import SPACES, strict_numbers
+from mixlens.readers.parsing.lines import LineParser
+from mixlens.readers.storage.tiles import Rows, Shelf
 
 
 class NumbersParser(LineParser):

@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from mixlens.arrays import Block, Ints
-from mixlens.readers.tiles import Rows
+from mixlens.readers.storage.tiles import Rows
 from mixlens.store import Store, even_spans
 
 

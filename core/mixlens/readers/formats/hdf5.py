@@ -12,12 +12,19 @@ import numpy as np
 from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
 from mixlens.readers import limits
-from mixlens.readers.chunked import Box
-from mixlens.readers.ensemble import from_ensemble
+from mixlens.readers.assembly.ensemble import from_ensemble
+from mixlens.readers.assembly.groups import (
+    ATTRIBUTES,
+    GROUPS,
+    Group,
+    Labelled,
+    as_text,
+    from_groups,
+)
 from mixlens.readers.files import Stamp, refusing
-from mixlens.readers.groups import ATTRIBUTES, GROUPS, Group, Labelled, as_text, from_groups
-from mixlens.readers.raw import RawArray
 from mixlens.readers.request import Request
+from mixlens.readers.storage.chunked import Box
+from mixlens.readers.storage.raw import RawArray
 from mixlens.text import listed
 
 _PLACEHOLDER = "This is a netCDF dimension but not a netCDF variable"

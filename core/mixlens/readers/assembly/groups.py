@@ -12,18 +12,18 @@ from mixlens.arrays import Draws, Ints
 from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
 from mixlens.names import LOG_DENSITY
-from mixlens.readers.chains import common_length, kept_numbers
-from mixlens.readers.chunked import FileArray, Packing
-from mixlens.readers.lines import decode
-from mixlens.readers.sampler import (
+from mixlens.readers.assembly.chains import common_length, kept_numbers
+from mixlens.readers.assembly.sampler import (
     LOG_DENSITY_SIGNS,
     WALKERS,
     WARMUP_FLAGS,
     first_present,
     statistics_among,
 )
-from mixlens.readers.stores import Windows
-from mixlens.readers.variables import Variable, check_sizes, join
+from mixlens.readers.assembly.variables import Variable, check_sizes, join
+from mixlens.readers.parsing.lines import decode
+from mixlens.readers.storage.chunked import FileArray, Packing
+from mixlens.readers.storage.stores import Windows
 from mixlens.text import listed
 
 GROUPS = ("posterior", "sample_stats", "warmup_posterior")

@@ -12,10 +12,10 @@ import numpy as np
 from mixlens.errors import InputError
 from mixlens.fit import Fit, Origin
 from mixlens.readers import limits
+from mixlens.readers.assembly.variables import Variable, check_sizes, join
 from mixlens.readers.files import Stamp, refusing
-from mixlens.readers.raw import RawArray
 from mixlens.readers.request import UNMARKED_WARMUP, Request
-from mixlens.readers.variables import Variable, check_sizes, join
+from mixlens.readers.storage.raw import RawArray
 from mixlens.text import counted, listed
 
 _AXIS_NAMES = {
@@ -78,7 +78,7 @@ def _require_real(dtype: np.dtype, place: str) -> None:
 
 def real_array(values: Any, place: str) -> np.ndarray:
     if isinstance(values, np.ma.MaskedArray) and values.dtype.kind in "fiub":
-        return values.astype(np.float64).filled(np.nan)
+        return np.ma.filled(values.astype(np.float64), np.nan)
     try:
         array = np.asarray(values)
     except (ValueError, TypeError, RuntimeError) as error:

@@ -10,13 +10,13 @@ import numpy as np
 from mixlens.errors import InputError
 from mixlens.fit import Fit
 from mixlens.readers import limits
-from mixlens.readers.cells import looks_numeric
-from mixlens.readers.chains import Chain, assemble, distinct
+from mixlens.readers.assembly.chains import Chain, assemble, distinct
 from mixlens.readers.files import companion, lies_within, name_pattern, natural, refusing, whole
-from mixlens.readers.lines import head_lines, is_blank, whole_lines
+from mixlens.readers.parsing.cells import looks_numeric
+from mixlens.readers.parsing.lines import head_lines, is_blank, whole_lines
+from mixlens.readers.parsing.spaced import NumbersParser
 from mixlens.readers.request import UNMARKED_WARMUP, Request
-from mixlens.readers.spaced import NumbersParser
-from mixlens.readers.tiles import Rows
+from mixlens.readers.storage.tiles import Rows
 from mixlens.text import listed
 
 _MOST_NEIGHBOURS = 100

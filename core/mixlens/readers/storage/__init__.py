@@ -1,0 +1,1 @@
+"""Where the numbers are kept: in memory, in a temporary file, or in the file they came in."""
