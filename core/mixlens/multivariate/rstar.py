@@ -14,6 +14,7 @@ from mixlens.fit import Fit
 from mixlens.multivariate.walk import each_parameter
 from mixlens.readers import load
 from mixlens.stats.guards import is_degenerate
+from mixlens.stats.joint_input import check_whole
 from mixlens.stats.rstar import classify, partition, promise
 from mixlens.stats.transforms import split_chains
 from mixlens.text import counted, listed, printable
@@ -79,8 +80,7 @@ def rstar(source: Any, seed: int = 0) -> RStar:
 
     `source` is anything that `load` takes. A large fit is cut down, and the notes say how.
     """
-    if not (isinstance(seed, int | np.integer) and seed >= 0):
-        raise InputError(f"A seed is a whole number from 0, not {seed!r}.")
+    check_whole("seed", seed, 0)
     rng = np.random.default_rng(seed)
     fit, step, notes = _cut_down(load(source), rng)
     training, test = partition(len(range(0, fit.n_draws, step)) // 2, rng)

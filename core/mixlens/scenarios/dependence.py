@@ -10,8 +10,9 @@ from scipy.special import ndtr
 
 from mixlens.arrays import Floats
 from mixlens.errors import InputError
-from mixlens.scenarios.noise import autoregressive, check_whole, generator
+from mixlens.scenarios.noise import autoregressive, generator
 from mixlens.scenarios.stationary import ZOOMS, odd_one_out
+from mixlens.stats.joint_input import check_whole
 
 SIGNS = {"<=": 1, ">=": -1}
 DIRECTIONS = (("<=", "<="), ("<=", ">="))

@@ -6,12 +6,7 @@ import numpy as np
 
 from mixlens.arrays import Floats
 from mixlens.errors import InputError
-
-
-def check_whole(name: str, value: int, least: int) -> None:
-    """Refuse anything but a whole number from `least` up."""
-    if not (isinstance(value, int | np.integer) and value >= least):
-        raise InputError(f"{name} must be a whole number from {least}, not {value!r}.")
+from mixlens.stats.joint_input import check_whole
 
 
 def check_between(name: str, value: float, low: float = -math.inf, high: float = math.inf) -> None:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from mixlens.arrays import Floats
 from mixlens.progress import Progress, silent
-from mixlens.scenarios.noise import check_whole
-from mixlens.stats.gelman import brooks_gelman
+from mixlens.stats.gelman import WorstCombination, brooks_gelman
 from mixlens.stats.guards import as_draws, check_probability
-from mixlens.stats.joint import joint_rhat_inf
+from mixlens.stats.joint import ASSUMED_ESS, joint_rhat_inf
+from mixlens.stats.joint_input import check_whole
 from mixlens.stats.limits import rhat_inf_limit
 from mixlens.stats.local import rhat_inf
 from mixlens.stats.mixing_test import holm_rejects, rhat_inf_pvalue
@@ -20,6 +20,7 @@ from mixlens.summary.grade import Limits
 
 P_VALUE = "rhat_inf_p"
 SEED_STRIDE = 1 << 32
+WISHART_DRAWS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,13 +87,18 @@ def replicate_joint(
 ) -> Replications:
     """`joint`, the largest of the `margins`, and `brooks_gelman`, for many seeds.
 
-    `sample` gives (chain, draw, parameter). Brooks and Gelman's factor is always unsplit.
+    `sample` gives (chain, draw, parameter). Brooks and Gelman's factor is always unsplit. For a
+    fair comparison its limit is, like the others, a null quantile at an ESS of 400.
     """
     rows = []
     for x in _runs(sample, replications, seed, progress):
         result = joint_rhat_inf(x, split, alpha=alpha)
         rows.append([result.value, np.fmax.reduce(result.margins), brooks_gelman(x)])
-    limits = {"joint": result.limit, "margins": result.margin_limit, "brooks_gelman": Limits.rhat}
+    limits = {
+        "joint": result.limit,
+        "margins": result.margin_limit,
+        "brooks_gelman": _brooks_gelman_limit(*result.shape, len(result.margins), alpha),
+    }
     return Replications(pd.DataFrame(rows, columns=list(limits)), limits)
 
 
@@ -116,6 +122,15 @@ def null_rhat_inf(
     )
     values = pd.DataFrame({"rhat_inf": [rhat_inf(x, split=False) for x in runs]})
     return Replications(values, {"rhat_inf": rhat_inf_limit(n_chains, ess=n_chains * n)})
+
+
+def _brooks_gelman_limit(m: int, n: int, d: int, alpha: float) -> float:
+    """From the largest eigenvalue of a Wishart matrix, which that of the chain means tends to."""
+    if m < 2:
+        return np.nan
+    contrasts = np.random.default_rng(0).standard_normal((WISHART_DRAWS, m - 1, d))
+    largest = np.quantile(np.linalg.norm(contrasts, 2, axis=(1, 2)) ** 2, 1 - alpha) / (m - 1)
+    return WorstCombination(largest / min(ASSUMED_ESS / m, n), d, n).factor(m)
 
 
 def _runs(

@@ -11,7 +11,8 @@ from mixlens.arrays import Draws, Floats
 from mixlens.errors import InputError
 from mixlens.scenarios import laws
 from mixlens.scenarios.laws import Law
-from mixlens.scenarios.noise import autoregressive, check_between, check_whole, generator
+from mixlens.scenarios.noise import autoregressive, check_between, generator
+from mixlens.stats.joint_input import check_whole
 from mixlens.stats.local import rhat_from_spread
 
 ZOOMS = 8
@@ -22,7 +23,8 @@ def odd_one_out(usual: Floats, odd: Floats, chains: int) -> Floats:
     check_whole("chains", chains, 1)
     rest = (chains - 1) / chains
     within = rest * usual * (1 - usual) + odd * (1 - odd) / chains
-    return rhat_from_spread(rest / chains * (usual - odd) ** 2, within)
+    with np.errstate(over="ignore"):  # laws that all but never overlap
+        return rhat_from_spread(rest / chains * (usual - odd) ** 2, within)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

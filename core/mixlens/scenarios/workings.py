@@ -11,9 +11,10 @@ from scipy.special import chdtrc
 
 from mixlens.arrays import Draws, Floats
 from mixlens.errors import InputError
-from mixlens.scenarios.noise import check_between, check_whole
+from mixlens.scenarios.noise import check_between
 from mixlens.stats.ess import autocovariance, ess_mean
 from mixlens.stats.guards import as_draws, check_probability, is_degenerate
+from mixlens.stats.joint_input import check_whole
 from mixlens.stats.local import rhat_from_shares, shares_below
 from mixlens.stats.mcse import mcse_mean
 from mixlens.stats.rhat import scale_reduction, variance_parts
@@ -115,4 +116,7 @@ def chance_of_any_alarm(rate: float, parameters: int) -> float:
 
 
 def _chains(x: ArrayLike, split: bool) -> Draws:
-    return split_chains(as_draws(x)) if split else as_draws(x)
+    draws = as_draws(x)
+    if split and draws.shape[1] < 2:
+        raise InputError("A chain of one draw cannot be split.")
+    return split_chains(draws) if split else draws

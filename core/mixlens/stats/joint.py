@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from mixlens.arrays import Block, Floats
 from mixlens.errors import InputError
 from mixlens.stats.guards import check_probability, is_degenerate
-from mixlens.stats.joint_input import as_columns
+from mixlens.stats.joint_input import as_columns, check_whole
 from mixlens.stats.joint_limits import joint_limit
 from mixlens.stats.joint_orthants import MOST_EXHAUSTIVE, corners_of, directions_for, orthant_rhat
 from mixlens.stats.joint_result import JointRhat, Orthant
@@ -32,6 +32,7 @@ def joint_rhat_inf(
     value. Constant parameters are left out. Beyond six, `seed` picks the directions to search.
     """
     check_probability("alpha", alpha, ends=False)
+    check_whole("seed", seed, 0)
     whole = as_columns(x)
     block = _split(whole) if split else whole
     _, m, n = block.shape

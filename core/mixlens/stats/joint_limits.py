@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mixlens.arrays import Floats
-from mixlens.errors import InputError
+from mixlens.stats.joint_input import check_whole
 from mixlens.stats.joint_orthants import MOST_EXHAUSTIVE
 from mixlens.stats.limits import rhat_inf_limit
 
@@ -19,8 +19,7 @@ def joint_limit(n_chains: int, d: int, alpha: float = 0.05, ess: float = 400) ->
     Count chains after splitting. The second of the two steps uses half the overall alpha.
     """
     single = rhat_inf_limit(n_chains, alpha, ess)
-    if not (isinstance(d, int | np.integer) and d >= 1):
-        raise InputError(f"d is a number of parameters, at least 1, not {d!r}.")
+    check_whole("d", d, 1)
     if d == 1:
         return single
     chains, alphas, ratios = _null_ratios(min(d, MOST_EXHAUSTIVE))

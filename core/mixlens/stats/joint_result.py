@@ -70,7 +70,8 @@ class JointRhat:
         else:
             text = (
                 f"No problem found: every margin is within {self.margin_limit:.3f}, and joint "
-                f"R-hat-inf is {self.value:.3f}, within its limit of {self.limit:.3f}."
+                f"R-hat-inf is {self.value:.3f}, within its limit of {self.limit:.3f}. "
+                "The limits do not tighten with a longer run, so R* may see what they miss."
             )
         if self.sampled:
             text += (
