@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from mixlens.diagnosis import mixing, run, sampler
+from mixlens.diagnosis import mixing, run, sampler, tails
 from mixlens.diagnosis.case import Case
 from mixlens.diagnosis.parameter import describe_parameter
 from mixlens.diagnosis.result import Diagnosis, Finding
@@ -34,7 +34,7 @@ _CHECKS = (
     mixing.low_ess,
     # Notes.
     sampler.max_treedepth,
-    run.heavy_tail,
+    tails.heavy_tail,
     run.few_chains,
     run.constant,
     run.reader_notes,
@@ -67,7 +67,7 @@ def diagnose(
 
 
 def assess(fit: Fit, measured: pd.DataFrame, limits: Limits) -> Diagnosis:
-    """The diagnosis from a table that `measure` made. It reads the draws of a few parameters only."""
+    """The diagnosis from a table that `measure` made. It reads few parameters' draws."""
     graded = grade(measured, fit.n_chains, fit.n_draws, limits)
     case = Case(fit, graded, limits)
     findings = [finding for check in _CHECKS for finding in check(case)]

@@ -15,6 +15,9 @@ MODES = (
     "More draws will not weigh the modes. Identify the model (an ordering or sign constraint, "
     "firmer priors), or use a sampler for several modes, such as SMC."
 )
+DIVERGENCES_FIRST = (
+    "Cure the divergences first: they are the likely cause, and more draws will not remove them."
+)
 DRIFT = (
     "Warm-up has not finished: discard more of the start, or warm up for longer. If the drift goes "
     "on, look for an improper prior or an unidentified parameter."
@@ -26,22 +29,21 @@ def is_hamiltonian(fit: Fit) -> bool:
     return not _HAMILTONIAN_KEYS.isdisjoint(fit.sampler)
 
 
-def _setting(fit: Fit, stan: str, others: str) -> str:
-    """A sampler option's name in Stan if that wrote the file, or else its names elsewhere."""
-    return stan if "stan" in fit.origin.format.lower() else others
+def _setting(fit: Fit, stan: str, pymc: str, numpyro: str) -> str:
+    """A sampler option's name in the program that made the fit, or in all three if unknown."""
+    written_by = fit.origin.format.lower()
+    if "stan" in written_by:
+        return stan
+    return numpyro if "numpyro" in written_by else f"{pymc} (NumPyro: {numpyro}; Stan: {stan})"
 
 
 def divergences(fit: Fit) -> str:
-    target = _setting(
-        fit, "adapt_delta", "target_accept (NumPyro: target_accept_prob; Stan: adapt_delta)"
-    )
+    target = _setting(fit, "adapt_delta", "target_accept", "target_accept_prob")
     return f"Non-centre hierarchical terms (theta = mu + tau * z), or raise {target} to 0.95-0.99."
 
 
 def max_treedepth(fit: Fit) -> str:
-    depth = _setting(
-        fit, "max_treedepth (CmdStan: max_depth)", "max_treedepth (NumPyro: max_tree_depth)"
-    )
+    depth = _setting(fit, "max_treedepth or max_depth", "max_treedepth", "max_tree_depth")
     return f"Rescale or decorrelate the parameters, or raise {depth}."
 
 
@@ -68,12 +70,11 @@ def stuck(fit: Fit) -> str:
 
 def longer(case: Case) -> str:
     """How many draws would bring every ESS to its limit, if ESS grows in step with them."""
-    least = case.table[["ess_bulk", "ess_tail"]].min(axis=None)
     if not case.table[list(ESS_ALARMS)].any(axis=None):
         return "Run the chains twice as long: a chance excess fades, and a real one stays."
-    factor = SAFETY_MARGIN * case.limits.ess / least
+    factor = SAFETY_MARGIN * case.limits.ess / case.table[["ess_bulk", "ess_tail"]].min(axis=None)
     if factor > LONGEST_SENSIBLE_FACTOR:
-        return f"It would take over {LONGEST_SENSIBLE_FACTOR} times the draws: change the model or the sampler."
+        return f"It would take some {factor:,.0f} times the draws: change the model or the sampler."
     draws = factor * case.fit.n_draws
     step = 10 ** max(math.floor(math.log10(draws)) - 1, 0)
     return (
@@ -91,10 +92,7 @@ def remedies(case: Case, fault: Fault) -> list[str]:
         return [stuck(fit)]
     cures = [DRIFT] if fault.kind == "drift" else []
     if case.n_divergences:
-        return [
-            *cures,
-            "Cure the divergences first: they are the likely cause, and more draws will not remove them.",
-        ]
+        return [*cures, DIVERGENCES_FIRST]
     if case.has_modes:
         return [*cures, MODES]
     if fault.kind in ("shift", "width"):
@@ -103,6 +101,8 @@ def remedies(case: Case, fault: Fault) -> list[str]:
             "the same model, data and settings.",
             reparameterise(fit),
         ]
-    if fault.kind == "missed_tail":
+    if cures:
+        return cures
+    if fault.kind == "missed_tail" or fault.chain is not None:
         return [reparameterise(fit), longer(case)]
-    return cures or [longer(case), reparameterise(fit)]
+    return [longer(case), reparameterise(fit)]

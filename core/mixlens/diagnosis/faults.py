@@ -7,12 +7,13 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mixlens.arrays import Draws, Floats
-from mixlens.stats import contrast
+from mixlens.arrays import Draws, Flags, Floats
+from mixlens.stats.contrast import untied_scores
+from mixlens.stats.difference import Difference, explain_difference
 from mixlens.stats.drift import drift_scores
-from mixlens.stats.ess import within_chain_size
 from mixlens.stats.guards import as_draws, is_degenerate
-from mixlens.stats.local import local_rhat, rhat_from_shares
+from mixlens.stats.limits import rhat_inf_limit
+from mixlens.stats.local import LocalRhat, local_rhat, rhat_from_shares
 from mixlens.stats.modes import valley
 from mixlens.stats.stuck import longest_stall, stuck_chains
 from mixlens.stats.transforms import split_chains
@@ -25,6 +26,9 @@ TAIL = 0.2
 """The share of the draws at either end that counts as a tail."""
 
 CLEAR_DRIFT = 4.5
+FAINT_DRIFT = 3.3
+"""t-values of a chain's trend."""
+
 MODES_RHAT = 1.1
 
 
@@ -42,8 +46,8 @@ class Fault:
     direction: int = 0
     """1 if the odd chain is higher, wider, rising, or alone in the tail; -1 for the opposite."""
     size: float = math.nan
-    """The shift in standard deviations, the ratio of widths, the share of the draws in the missed
-    tail, the value between the modes, or the number of draws for which a chain is stuck."""
+    """The shift in standard deviations, the ratio of widths, the share of all draws in the tail,
+    the value between the modes, or the number of draws for which a chain is stuck."""
 
 
 def classify(x: ArrayLike) -> Fault:
@@ -51,17 +55,19 @@ def classify(x: ArrayLike) -> Fault:
     x = as_draws(x)
     if x.shape[1] < FEWEST_DRAWS or is_degenerate(x):
         return Fault()
-    level = local_rhat(x).peak[1]
+    curve = local_rhat(x)
+    level = curve.peak[1]
     if math.isnan(level):
         return Fault()
     place = Fault(region=_region(level), level=level)
-    scores = contrast.untied_scores(x)
+    scores = untied_scores(x)
+    trends = drift_scores(scores)
     return (
         _stuck(x, place)
         or _modes(x, place)
-        or _drift(scores, place)
-        or _difference(x, scores, place)
-        or _lone_tail(x, place)
+        or _drift(trends, place)
+        or _difference(explain_difference(x, scores), trends, place)
+        or _crowded_tail(x, curve, place)
         or place
     )
 
@@ -95,10 +101,9 @@ def _modes(x: Draws, place: Fault) -> Fault | None:
     return fault
 
 
-def _drift(scores: Draws, place: Fault) -> Fault | None:
-    trends = drift_scores(scores)
+def _drift(trends: Floats, place: Fault) -> Fault | None:
     *others, top = np.sort(np.abs(trends))
-    spread_out = np.count_nonzero(np.abs(trends) > CLEAR_DRIFT - 1.5) > max(len(trends) / 2, 2)
+    spread_out = np.count_nonzero(np.abs(trends) > FAINT_DRIFT) > max(len(trends) / 2, 2)
     if top < CLEAR_DRIFT + math.log10(len(trends)) and not spread_out:
         return None
     if others and others[-1] > max(top / 2, CLEAR_DRIFT - 2 + math.log10(len(trends))):
@@ -107,80 +112,20 @@ def _drift(scores: Draws, place: Fault) -> Fault | None:
     return replace(place, kind="drift", chain=chain, direction=int(np.sign(trends[chain])))
 
 
-def _inflation(feature: Draws) -> float:
-    """How much autocorrelation widens the variance of a chain's mean of this feature."""
-    size = within_chain_size(split_chains(feature.astype(float)))
-    return feature.size / size if size > 0 else 1.0
-
-
-def _odd_chain(scores: Draws) -> int | None:
-    """The chain that accounts for most of the disagreement, beyond what chance leaves in the rest."""
-    if len(scores) < 3:
+def _difference(found: Difference | None, trends: Floats, place: Fault) -> Fault | None:
+    if found is None:
         return None
-    counts = contrast.bin_counts(list(scores))
-    apart = contrast.each_against_the_rest(counts)
-    chain = int(apart.argmax())
-    next_apart = contrast.each_against_the_rest(np.delete(counts, chain, axis=0)).max()
-    chance = (counts.shape[1] - 1) * math.sqrt(_inflation(scores))
-    return chain if apart[chain] - chance > 2 * max(next_apart - chance, chance / 3) else None
+    if found.beyond is not None:
+        return _missed_tail(found.beyond, lower=found.cause == "lower tail")
+    fault = replace(place, chain=found.chain)
+    # A chain with a faint trend is off centre too, but to call that a shift would mislead.
+    may_drift = found.chain is not None and abs(trends[found.chain]) > FAINT_DRIFT
+    if found.cause in ("shift", "width") and not may_drift:
+        return replace(fault, kind=found.cause, direction=found.direction, size=found.size)
+    return None if found.chain is None else fault
 
 
-def _groups(x: Draws, chain: int | None) -> list[Floats]:
-    """The odd chain and the rest pooled, or else every chain by itself."""
-    return list(x) if chain is None else [x[chain], np.delete(x, chain, axis=0).ravel()]
-
-
-def _difference(x: Draws, scores: Draws, place: Fault) -> Fault | None:
-    """A shift, a width or a missed tail, if undoing it removes the disagreement and no other does."""
-    if len(x) < 2:
-        return None
-    chain = _odd_chain(scores)
-    values, ranked = _groups(x, chain), _groups(scores, chain)
-    low, high = max(g.min() for g in values), min(g.max() for g in values)
-
-    def repaired(repair: contrast.Repair) -> float:
-        return min(contrast.disagreement(repair(groups)) for groups in (values, ranked))
-
-    def kept(first: float, last: float) -> float:
-        pairs = zip(ranked, values, strict=True)
-        return contrast.disagreement([r[(first <= v) & (v <= last)] for r, v in pairs])
-
-    left = [
-        repaired(contrast.without_shift),
-        repaired(contrast.without_width),
-        kept(low, math.inf),
-        kept(-math.inf, high),
-    ]
-    best, second = np.argsort(left)[:2]
-    inflation = _inflation((scores, np.abs(scores), x < low, x > high)[best])
-    gain = contrast.disagreement(ranked) - left[best]
-    freedom = (len(ranked) - 1) * len(contrast.edge_levels(x.size))
-    significant = gain > inflation * (9 + 2 * math.log(len(x)) + 3 * (len(ranked) - 2))
-    distinct = left[second] - left[best] > 4 * inflation
-    sufficient = left[best] < 1.5 * freedom * inflation + gain / 4
-    if not (significant and distinct and sufficient):
-        return None if chain is None or not significant else replace(place, chain=chain)
-    if best < 2:
-        return _measured(replace(place, kind=("shift", "width")[best], chain=chain), values)
-    return _missed_tail(x, x < low if best == 2 else x > high, lower=best == 2)
-
-
-def _measured(fault: Fault, values: list[Floats]) -> Fault:
-    """The fault with the size and direction of its odd chain's shift or width."""
-    if fault.chain is None:
-        return fault
-    (centre, spread), (usual_centre, usual_spread) = map(contrast.centre_and_spread, values)
-    if not (spread and usual_spread):
-        return fault
-    if fault.kind == "width":
-        return replace(
-            fault, direction=1 if spread > usual_spread else -1, size=spread / usual_spread
-        )
-    shift = (centre - usual_centre) / usual_spread
-    return replace(fault, direction=int(np.sign(shift)), size=abs(shift))
-
-
-def _missed_tail(x: Draws, beyond: np.ndarray, *, lower: bool) -> Fault:
+def _missed_tail(beyond: Flags, *, lower: bool) -> Fault:
     share, reached = float(beyond.mean()), beyond.any(axis=1)
     fault = Fault(
         "missed_tail",
@@ -194,5 +139,21 @@ def _missed_tail(x: Draws, beyond: np.ndarray, *, lower: bool) -> Fault:
     return fault
 
 
-def _lone_tail(x: Draws, place: Fault) -> Fault | None:
-    return None
+def _crowded_tail(x: Draws, curve: LocalRhat, place: Fault) -> Fault | None:
+    """One chain that supplies most of the tail in which R(x) peaks above its published limit.
+
+    One long excursion is enough for this, so it counts as a tail that the others miss only when
+    none of them goes there, and the chains agree far better everywhere else.
+    """
+    peak = curve.peak[0]
+    if place.region == "centre" or len(x) < 3 or peak <= rhat_inf_limit(2 * len(x)):
+        return None
+    lower, edge = place.region == "lower tail", curve.x[curve.rhat.argmax()]
+    beyond = x <= edge if lower else x > edge
+    shares = beyond.sum(axis=1) / beyond.sum()
+    if shares.max() < 2 / 3:
+        return None
+    other_half = curve.rhat[curve.quantile >= 0.5 if lower else curve.quantile <= 0.5]
+    if shares.max() == 1 and peak**2 - 1 > 4 * (other_half.max(initial=1) ** 2 - 1):
+        return _missed_tail(beyond, lower=lower)
+    return replace(place, chain=int(shares.argmax()), direction=1, size=float(beyond.mean()))

@@ -16,15 +16,10 @@ JUST_ABOVE = 0.01
 
 def stuck_chain(case: Case) -> Iterator[Finding]:
     if names := case.where(case.table["stuck_chain"]):
-        stuck = [case.fit.chains[i] for i in stuck_chains(case.draws(names[0]))]
+        stuck = stuck_chains(case.draws(names[0]))
         case.is_news(names[0])
-        who = (
-            "No chain ever moves"
-            if len(stuck) == case.fit.n_chains
-            else (
-                f"{phrases.chains(stuck).capitalize()} never {'move' if len(stuck) > 1 else 'moves'}"
-            )
-        )
+        who = phrases.chains(case.fit.chains, stuck).capitalize()
+        who += " never move" if len(stuck) > 1 else " never moves"
         others = f" A chain is stuck in {case.grouped(names)}." if len(names) > 1 else ""
         message = f"{who} in {short(names[0])}.{others}"
         yield case.finding("stuck_chain", names, message, [advice.stuck(case.fit)])
@@ -82,7 +77,8 @@ def rhat_inf_high(case: Case) -> Iterator[Finding]:
     if names := case.where(case.table["rhat_inf_high"]):
         row = case.table.loc[names[0]]
         limit = row["rhat_inf_limit"]
-        rule = f"R-hat-inf is above {ratio(limit)} for {_scope(case, names, ratio(row['rhat_inf'], limit))}."
+        scope = _scope(case, names, ratio(row["rhat_inf"], limit))
+        rule = f"R-hat-inf is above {ratio(limit)} for {scope}."
         look = "The R(x) curve shows at which values the chains part."
         yield _mixing(case, "rhat_inf_high", names, _with_fault(case, names[0], rule), look)
 

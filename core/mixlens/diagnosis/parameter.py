@@ -1,17 +1,13 @@
 """One parameter's diagnosis in a sentence or two."""
 
-import math
-
-import numpy as np
 import pandas as pd
 
 from mixlens.arrays import Draws
-from mixlens.diagnosis import phrases
+from mixlens.diagnosis import phrases, tails
 from mixlens.diagnosis.faults import classify
 from mixlens.diagnosis.phrases import ratio
 from mixlens.diagnosis.result import Diagnosis
 from mixlens.fit import Fit
-from mixlens.stats.pareto import pareto_khat
 from mixlens.summary.grade import deciding_limit, is_nested
 from mixlens.summary.measure import FEWEST_DRAWS
 from mixlens.text import counted, listed
@@ -23,7 +19,7 @@ def describe_parameter(fit: Fit, name: str, diagnosis: Diagnosis) -> str:
     if row["status"] == "constant":
         return f"Every draw is {x.flat[0]:.6g}, so there is nothing to diagnose."
     if row["status"] == "undefined":
-        return _undefined(fit, x)
+        return f"Not diagnosed: {_obstacle(fit, x, row)}."
     if is_nested(diagnosis.table):
         sentence = _nested(row, diagnosis)
     elif row["status"] == "not_mixed":
@@ -33,24 +29,15 @@ def describe_parameter(fit: Fit, name: str, diagnosis: Diagnosis) -> str:
         sentence = _low_ess(row, diagnosis)
     else:
         sentence = "No problem found."
-    khat = pareto_khat(x) if row["stuck"] == 0 else math.nan
-    if khat > phrases.HEAVY_TAIL:
-        sentence += (
-            f" It has a heavy tail (Pareto k {khat:.2f}): {phrases.heavy_tail_meaning(khat)}."
-        )
-    return sentence
+    return f"{sentence} {tails.remark(x, row)}".rstrip()
 
 
-def _undefined(fit: Fit, x: Draws) -> str:
-    bad = ~np.isfinite(x)
-    if bad.any():
-        chains = phrases.chains([fit.chains[i] for i in np.flatnonzero(bad.any(axis=1))])
-        return f"Not diagnosed: NaN or infinite in {counted(int(bad.sum()), 'draw')}, in {chains}."
+def _obstacle(fit: Fit, x: Draws, row: pd.Series) -> str:
+    if row["non_finite"]:
+        return f"NaN or infinite in {phrases.bad_draws(x, fit.chains)}"
     if fit.n_draws < FEWEST_DRAWS:
-        return (
-            f"Not diagnosed: {counted(fit.n_draws, 'draw')} a chain, and {FEWEST_DRAWS} are needed."
-        )
-    return "Not diagnosed: too few of its draws differ."
+        return f"each chain has only {counted(fit.n_draws, 'draw')}"
+    return "too few of its draws differ"
 
 
 def _nested(row: pd.Series, diagnosis: Diagnosis) -> str:
@@ -77,4 +64,4 @@ def _broken_rule(row: pd.Series, diagnosis: Diagnosis) -> str:
 def _low_ess(row: pd.Series, diagnosis: Diagnosis) -> str:
     low = [part for part in ("bulk", "tail") if row[f"low_ess_{part}"]]
     sizes = listed(f"{part} ESS is {phrases.whole(row[f'ess_{part}'])}" for part in low)
-    return f"No disagreement found, but too few effective draws: {sizes} (limit {diagnosis.limits.ess:,g})."
+    return f"Too few effective draws: {sizes} (limit {diagnosis.limits.ess:,g})."

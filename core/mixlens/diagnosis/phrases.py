@@ -4,13 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from mixlens.arrays import Draws, Flags, Ints
 from mixlens.diagnosis.faults import Fault
 from mixlens.names import variable_of
-from mixlens.text import listed
+from mixlens.text import counted, listed
 
 LONGEST_NAME = 40
-HEAVY_TAIL = 0.5
-VERY_HEAVY_TAIL = 0.7
 
 
 def short(name: str) -> str:
@@ -43,11 +44,12 @@ def chance(p: float) -> str:
     return "p < 1e-10" if p < 1e-10 else f"p = {p:.1g}"
 
 
-def chains(numbers: Sequence[int]) -> str:
-    """`chain 2`, `chains 1, 2 and 3`, `37 chains`."""
-    if len(numbers) > 4:
-        return f"{len(numbers):,} chains"
-    return f"chain{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
+def chains(numbers: Sequence[int], picked: Flags | Ints) -> str:
+    """`chain 2`, `chains 1, 2 and 3`, `37 chains`: those picked by flag or by position."""
+    found = np.asarray(numbers)[picked]
+    if len(found) > 4:
+        return f"{len(found):,} chains"
+    return f"chain{'s' if len(found) > 1 else ''} {listed(found)}"
 
 
 def grouped(names: Sequence[str], sizes: Mapping[str, int], room: int = 52) -> str:
@@ -72,11 +74,10 @@ def grouped(names: Sequence[str], sizes: Mapping[str, int], room: int = 52) -> s
     return listed(parts, most=99)
 
 
-def heavy_tail_meaning(khat: float) -> str:
-    """What a Pareto k above 0.5 does to the estimates."""
-    if khat > VERY_HEAVY_TAIL:
-        return "the mean and its MCSE are unreliable"
-    return "the variance may not exist"
+def bad_draws(x: Draws, numbers: Sequence[int]) -> str:
+    """`3 draws, in chain 2`: how many are NaN or infinite, and where."""
+    bad = ~np.isfinite(x)
+    return f"{counted(int(bad.sum()), 'draw')}, in {chains(numbers, bad.sum(axis=1) > 0)}"
 
 
 def fault_clause(fault: Fault, numbers: Sequence[int], n_draws: int) -> str:
@@ -99,7 +100,8 @@ def fault_clause(fault: Fault, numbers: Sequence[int], n_draws: int) -> str:
         case "missed_tail":
             return _tail_clause(fault, chain)
         case "shift" if fault.direction:
-            return f"{chain} is shifted {'up' if up else 'down'} by {fault.size:.2g} sd"
+            by = "" if math.isnan(fault.size) else f" by {fault.size:.2g} sd"
+            return f"{chain} is shifted {'up' if up else 'down'}{by}"
         case "shift":
             return f"{chain} is shifted" if chain else "the chains are shifted against each other"
         case "width" if fault.direction:
@@ -108,14 +110,21 @@ def fault_clause(fault: Fault, numbers: Sequence[int], n_draws: int) -> str:
             )
         case "width":
             return f"{chain} has a different width" if chain else "the chains differ in width"
-    who = "the chain's halves differ" if len(numbers) == 1 else "the chains differ"
-    where = f" most in its {fault.region}" if fault.region else ""
-    return f"{chain} differs from the rest,{where}" if chain else who + where
+        case None if fault.direction:
+            return f"{chain} supplies most of {_tail(fault)}"
+    where = f", most in the {fault.region}" if fault.region else ""
+    if chain:
+        return f"{chain} differs from the rest{where}"
+    return ("the chain's halves differ" if len(numbers) == 1 else "the chains differ") + where
+
+
+def _tail(fault: Fault) -> str:
+    end = "lowest" if fault.region == "lower tail" else "highest"
+    return f"its {fault.region} (the {end} {percent(fault.size)})"
 
 
 def _tail_clause(fault: Fault, chain: str | None) -> str:
-    end = "lowest" if fault.region == "lower tail" else "highest"
-    tail = f"its {fault.region} (the {end} {percent(fault.size)})"
+    tail = _tail(fault)
     if chain is None:
         return f"some chains never reach {tail}"
     return (

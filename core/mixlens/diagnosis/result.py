@@ -21,7 +21,7 @@ class Finding:
     code: str
     level: Literal["problem", "note"]
     count: int
-    """Transitions for `divergences` and `max_treedepth`, chains for `low_ebfmi`, else parameters."""
+    """Parameters, or transitions for divergences and max_treedepth, chains for low_ebfmi."""
     parameters: list[str]
     """Worst first."""
     message: str

@@ -2,21 +2,13 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-import pandas as pd
-
 from mixlens.diagnosis import phrases
 from mixlens.diagnosis.case import Case
 from mixlens.diagnosis.result import Finding
-from mixlens.stats.pareto import pareto_khat
 from mixlens.summary.measure import FEWEST_DRAWS
 from mixlens.text import counted
 
 ADVISED_CHAINS = 4
-SUSPICIOUS_SPREAD = 1.5
-"""A heavy tail lifts the standard deviation to more than this many MADs."""
-SMALL_FIT = 2_000_000
-TAILS_CHECKED = {"small": 60, "large": 8}
 
 
 def _is_short(case: Case) -> bool:
@@ -57,13 +49,9 @@ def too_short(case: Case) -> Iterator[Finding]:
 
 def non_finite(case: Case) -> Iterator[Finding]:
     if names := case.where(case.table["non_finite"]):
-        bad = ~np.isfinite(case.draws(names[0]))
-        chains = phrases.chains([case.fit.chains[i] for i in np.flatnonzero(bad.any(axis=1))])
+        bad = phrases.bad_draws(case.draws(names[0]), case.fit.chains)
         first = "" if len(names) == 1 else f"{phrases.short(names[0])}: "
-        message = (
-            f"NaN or infinite values leave {case.grouped(names)} undiagnosed "
-            f"({first}{counted(int(bad.sum()), 'draw')}, in {chains})."
-        )
+        message = f"NaN or infinite values leave {case.grouped(names)} undiagnosed ({first}{bad})."
         cure = (
             "Look for an overflow, a log of zero or a value that is never set. If such values are "
             "intended, exclude these parameters."
@@ -97,34 +85,6 @@ def constant(case: Case) -> Iterator[Finding]:
         message = f"Every draw is the same for {case.grouped(names)}."
         cure = "That is expected of a fixed quantity, such as the diagonal of a correlation matrix."
         yield case.finding("constant", names, message, [cure], level="note")
-
-
-def heavy_tail(case: Case) -> Iterator[Finding]:
-    khat, unchecked = _pareto_khats(case)
-    heavy = khat[khat > phrases.HEAVY_TAIL].sort_values(ascending=False)
-    if names := heavy.index.tolist():
-        worst = heavy.iloc[0]
-        message = (
-            f"Heavy tails in {case.grouped(names)} (Pareto k {'up to ' if len(names) > 1 else ''}"
-            f"{worst:.2f}): {phrases.heavy_tail_meaning(worst)}."
-        )
-        if unchecked:
-            message += f" Only {len(khat)} were checked."
-        cure = "Report medians and quantiles for these, not means and standard deviations."
-        yield case.finding("heavy_tail", names, message, [cure], level="note")
-
-
-def _pareto_khats(case: Case) -> tuple[pd.Series, int]:
-    """Pareto k for the parameters most likely to have a heavy tail, and how many are left over."""
-    table, fit = case.table, case.fit
-    if "pareto_khat" in table:
-        return table["pareto_khat"], 0
-    spread = (table["sd"] / table["mad"])[(table["mad"] > 0) & table["ess_tail"].notna()]
-    suspects = spread[spread > SUSPICIOUS_SPREAD]
-    size = "small" if len(fit) * fit.n_chains * fit.n_draws <= SMALL_FIT else "large"
-    names = suspects.nlargest(TAILS_CHECKED[size]).index
-    khat = pd.Series([pareto_khat(case.draws(name)) for name in names], names, dtype=float)
-    return khat, len(suspects) - len(names)
 
 
 def reader_notes(case: Case) -> Iterator[Finding]:

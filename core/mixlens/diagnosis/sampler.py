@@ -49,7 +49,7 @@ def low_ebfmi(case: Case) -> Iterator[Finding]:
     if len(low):
         least = phrases.ratio(values[low].min(), hmc.EBFMI_LIMIT)
         message = (
-            f"E-BFMI is below {hmc.EBFMI_LIMIT} in {phrases.chains([case.fit.chains[i] for i in low])} "
+            f"E-BFMI is below {hmc.EBFMI_LIMIT} in {phrases.chains(case.fit.chains, low)} "
             f"({'lowest ' if len(low) > 1 else ''}{least}): the sampler is slow to reach the tails."
         )
         cure = (
@@ -72,11 +72,10 @@ def max_treedepth(case: Case) -> Iterator[Finding]:
 def _how_many(case: Case, flags: Flags, happened: str) -> str:
     """`82 of 4,000 transitions diverged (29, 15, 34 and 4 by chain)`."""
     counts = flags.sum(axis=1)
-    affected = [case.fit.chains[i] for i in np.flatnonzero(counts)]
     if len(counts) == 1:
         spread = ""
-    elif len(affected) > 1 and len(counts) <= 6:
+    elif np.count_nonzero(counts) > 1 and len(counts) <= 6:
         spread = f" ({listed(f'{count:,}' for count in counts)} by chain)"
     else:
-        spread = f" (in {phrases.chains(affected)})"
+        spread = f" (in {phrases.chains(case.fit.chains, counts > 0)})"
     return f"{counts.sum():,} of {counted(flags.size, 'transition')} {happened}{spread}"

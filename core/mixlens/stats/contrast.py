@@ -1,4 +1,4 @@
-"""How groups of draws differ: undo each kind of difference in turn, and see how much is left."""
+"""How far groups of draws are from one law, and ways to undo a difference between them."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
@@ -62,7 +62,7 @@ def each_against_the_rest(counts: Floats) -> Floats:
 
 
 def centre_and_spread(values: Floats) -> tuple[float, float]:
-    """Location and scale from the inner quantiles, which need no variance: a normal's mean and sd."""
+    """A normal law's mean and sd, from the inner quantiles so that neither has to exist."""
     inner = np.sort(values)[(_LEVELS * len(values)).astype(int)]
     return float(inner.mean()), float((inner - inner[0]) @ _SPREAD_WEIGHTS)
 

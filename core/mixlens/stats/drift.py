@@ -1,4 +1,4 @@
-"""Drift: a chain whose level moves one way over the run, by more than its own wandering explains."""
+"""Drift: a chain whose level moves one way over the run, beyond its own wandering."""
 
 import numpy as np
 

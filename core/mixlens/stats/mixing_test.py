@@ -7,33 +7,57 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln
 
 from mixlens.arrays import Draws, Flags, Floats
 from mixlens.stats.ess import ess_within
 from mixlens.stats.guards import undefined_if_degenerate
 from mixlens.stats.local import rhat_inf
+from mixlens.stats.peak_tail import peak_tail
 
 LEAST_ESS = 400
+LEAST_ESS_PER_CHAIN = 8
+SPENT_PER_CHAIN = 5
+"""Autocorrelation measured about each chain's own mean comes out too low, as if every chain held
+this many more effective draws. With hundreds of chains that alone would be significant."""
 
 
 def mixing_pvalue(peak: ArrayLike, ess: ArrayLike, m: int, n: int) -> Floats:
     """p-values from R-hat-inf and `ess_within`, for m split chains of n draws; NaN at low ESS."""
-    k = m - 1
-    t = np.asarray(ess) * (np.square(peak) - 1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        density = np.exp(k / 2 * np.log(t / 2) - t / 2 - gammaln(k / 2))
-        p = np.minimum(density * ((1 - k / t) * 2 * math.log(m * n / 4) + 4 / t), 1)
-    p = np.where(t <= k + 2, 1.0, np.where(np.isinf(t), 0.0, p))
-    return np.where(np.greater_equal(ess, LEAST_ESS), p, np.nan)
+    enough = np.greater_equal(ess, max(LEAST_ESS, LEAST_ESS_PER_CHAIN * m))
+    sizes = np.where(enough, ess, np.nan)
+    between = 1 - 1 / np.square(peak)
+    level = (sizes - SPENT_PER_CHAIN * m) * between
+    if np.isnan(level).all():
+        return level
+    p = np.minimum(peak_tail(level, m, n) + _lingering(between, sizes, m, n), 1)
+    return np.where(np.isinf(peak) & enough, 0.0, p)
+
+
+def _lingering(between: Floats, ess: Floats, m: int, n: int) -> Floats:
+    """The chance that one chain makes such a peak by staying at the most extreme draw.
+
+    A run of r draws there gives a between-chain share of r (m - 1) / (mn). Runs are taken to be as
+    long as if rejections were the whole cause of the autocorrelation. The factor 2 r allows for
+    both ends, and for longer runs that start a few draws further in.
+    """
+    size = m * n
+    stays = np.maximum(size - ess, 0) / (size + ess)
+    run = np.maximum(between * size / (m - 1), 1)
+    return 2 * run * stays ** (run - 1)
 
 
 def mixing_limit(ess: float, m: int, n: int, alpha: float = 0.05) -> float:
     """The R-hat-inf at which the p-value falls to alpha; NaN where the test does not apply."""
-    if not ess >= LEAST_ESS:
+    if np.isnan(mixing_pvalue(1.0, ess, m, n)):
         return math.nan
-    peaks = np.sqrt(1 + np.linspace(m, 3 * m + 200, 4000) / ess)
-    return float(peaks[np.argmax(mixing_pvalue(peaks, ess, m, n) <= alpha)])
+    low, high = 1e-12, 1e6
+    for _ in range(4):  # Each round narrows the bracket on R-hat-inf - 1 two hundred times.
+        excess = np.geomspace(low, high, 201)
+        first = np.count_nonzero(mixing_pvalue(1 + excess, ess, m, n) > alpha)
+        if first == len(excess):
+            return math.inf
+        low, high = excess[max(first - 1, 0)], excess[first]
+    return float(1 + high)
 
 
 def holm_rejects(p: Floats, alpha: float = 0.05) -> Flags:
