@@ -83,7 +83,9 @@ def groups_in(folder: Path) -> list[list[Sniffed]]:
     groups: list[list[Sniffed]] = []
     for files in _walk(folder):
         here = _group([sniff(path) for path in files])
-        sure = [group for group in here if not all(file.doubtful for file in group)]
+        sure = [
+            group for group in here if not all(f.doubtful or f.kind is Kind.OTHER for f in group)
+        ]
         groups += sure + [g for g in here if g not in sure and _worth_offering(g, bool(sure))]
     return [group for group in groups if len(group) > 1 or not group[0].doubtful] or groups
 
@@ -130,18 +132,27 @@ def _run_of(file: Sniffed) -> str:
 
 
 def _group(files: Sequence[Sniffed], pool_all: bool = False) -> list[list[Sniffed]]:
-    """Files are one fit if their format, model and columns agree and their names are alike."""
+    """Files are one fit if their format, model and columns agree and their names are alike.
+
+    An empty or unreadable file joins a run that it is named like, so that it is not overlooked.
+    """
     runs: dict[tuple[object, ...], list[Sniffed]] = defaultdict(list)
     headless = []
     for file in files:
         kind = Kind.CODA_CHAIN if file.kind is Kind.CODA_INDEX else file.kind
-        if kind is Kind.EMPTY or (kind is Kind.STAN and not file.columns):
+        if kind in (Kind.EMPTY, Kind.OTHER) or (kind is Kind.STAN and not file.columns):
             headless.append(file)
-        elif kind is not Kind.OTHER:
+        else:
             runs[_run_of(file), kind, file.model, file.columns].append(file)
-    for file in sorted(headless, key=lambda file: file.kind is Kind.EMPTY):
-        alike = (key for key, run in runs.items() if name_pattern(run[-1].path) == _run_of(file))
-        runs[next(alike, (_run_of(file), file.kind, file.model, ()))].append(file)
+    by_pattern = {
+        name_pattern(f.path): k for k, run in runs.items() for f in run if not f.whole_fit
+    }
+    for file in sorted(headless, key=lambda file: file.kind is not Kind.STAN):
+        pattern = name_pattern(file.path)
+        if file.kind is not Kind.OTHER:
+            by_pattern.setdefault(pattern, (pattern, file.kind, file.model, ()))
+        if pattern in by_pattern:
+            runs[by_pattern[pattern]].append(file)
     several = Counter(key[1:] for key, run in runs.items() if len(run) > 1)
     groups: dict[tuple[object, ...], list[Sniffed]] = defaultdict(list)
     for key, run in runs.items():

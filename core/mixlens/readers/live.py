@@ -72,9 +72,11 @@ class _Tail:
             return False
         # A file that changed without growing was rewritten; one that grew may have been too.
         grew = status[:1] == self._status[:1] and found.st_size > self._status[1]
-        if not (grew and self._continues(file)) or self.error:
+        if not (grew and self.parser and self._continues(file)):
             self._restart()
         self._status = status
+        if self.error:
+            return False
         try:
             self._read(file, found.st_size)
         except InputError as error:

@@ -11,7 +11,7 @@ from mixlens.readers import limits
 from mixlens.readers.archive import Unpacked, UnpackedStore
 from mixlens.readers.assembly.chains import column_difference
 from mixlens.readers.discover import archive_of, expand, groups_in, nothing_found
-from mixlens.readers.files import refusing
+from mixlens.readers.files import name_pattern, refusing
 from mixlens.readers.formats import (
     arrays,
     coda,
@@ -63,8 +63,13 @@ def from_paths(given: Sequence[str | os.PathLike[str]], request: Request) -> Fit
         return _from_archive(archive, [path.relative_to(archive) for path in paths], request)
     files = files_of_fit(paths)
     if files[0].kind is Kind.ZIP:
-        return _from_archive(files[0].path, [Path()], request)
-    return _read(files, request)
+        fit = _from_archive(files[0].path, [Path()], request)
+    else:
+        fit = _read(files, request)
+    used = {file.path for file in files}
+    if passed := [path.name for path in paths if path not in used and path.is_file()]:
+        fit.notes.append(f"Passed over, as they hold no draws: {listed(passed)}.")
+    return fit
 
 
 def files_of_fit(paths: Sequence[Path]) -> list[Sniffed]:
@@ -90,8 +95,9 @@ def files_of_fit(paths: Sequence[Path]) -> list[Sniffed]:
 
 
 def _like_a_chain(file: Sniffed, given: Sequence[Sniffed]) -> bool:
-    """A README among the files is passed over, but not an unreadable one with their ending."""
-    return any(f.kind in _READERS and f.path.suffix == file.path.suffix != ".txt" for f in given)
+    """A README among the files is passed over, but not an unreadable file named like the rest."""
+    pattern = name_pattern(file.path)
+    return any(f.kind in _READERS and name_pattern(f.path) == pattern for f in given)
 
 
 def _require_one_fit(files: Sequence[Sniffed], count: int) -> None:

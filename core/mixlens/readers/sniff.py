@@ -12,7 +12,13 @@ from mixlens.readers.formats.coda import index_for, is_index
 from mixlens.readers.formats.getdist import header_names, names_file
 from mixlens.readers.formats.stan_header import Settings, is_diagnostic_file, split_header
 from mixlens.readers.parsing.cells import looks_numeric
-from mixlens.readers.parsing.dialect import CHAIN_NAMES, find_dialect, plain_name, trace_dialect
+from mixlens.readers.parsing.dialect import (
+    CHAIN_NAMES,
+    ITERATION_NAMES,
+    find_dialect,
+    plain_name,
+    trace_dialect,
+)
 from mixlens.readers.parsing.lines import LineSplitter, decode, head_lines, is_blank, is_comment
 
 
@@ -82,6 +88,7 @@ _FIT_SUFFIXES = {
     ".parquet",
     ".zip",
 }
+_R_SEARCH_BYTES = 2**22
 _ZARR_MARKS = ("zarr.json", ".zgroup", ".zarray")
 _UNKNOWN = (
     "holds no draws in a format that mixlens reads: Stan CSV, netCDF, Zarr, CODA, emcee, R, "
@@ -116,9 +123,11 @@ def _sniff(path: Path) -> Sniffed:
     for magic, kind in _MAGIC.items():
         if start.startswith(magic):
             by_chain = kind is Kind.PARQUET and re.search(r"chain.?[0-9]", path.name.lower())
-            return Sniffed(path, kind, whole_fit=not by_chain)
+            return Sniffed(path, kind, whole_fit=not by_chain, doubtful=_may_be_data(path, kind))
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return Sniffed(path, _zip_kind(path, start), whole_fit=True)
+        if (kind := _zip_kind(path, start)) is Kind.OTHER:
+            return _other(path)
+        return Sniffed(path, kind, whole_fit=True, doubtful=_may_be_data(path, kind))
     for magic, why in _UNREADABLE.items():
         if start.startswith(magic):
             return _other(path, why)
@@ -129,6 +138,15 @@ def _sniff(path: Path) -> Sniffed:
     if re.match(r'\s*(\[\s*[{\[]|\{\s*["}])', text):
         return _json(path, text)
     return _text(path, head_lines(path))
+
+
+def _may_be_data(path: Path, kind: Kind) -> bool:
+    """A binary file that is called data, or a small R file with no class of draws in it."""
+    if kind is Kind.R:
+        start, _ = next(chunks(path, _R_SEARCH_BYTES))
+        classes = re.search(rb"mcmc|MCMC|draws|stan(fit|reg)|brmsfit|jags", start)
+        return len(start) < _R_SEARCH_BYTES and not classes
+    return kind is not Kind.HDF5 and "data" in re.split(r"[\W_]", path.name.lower())
 
 
 def _zip_kind(path: Path, start: bytes) -> Kind:
@@ -163,7 +181,7 @@ def _text(path: Path, head: list[str]) -> Sniffed:
         return Sniffed(path, Kind.TRACE_LOG, tuple(log.names or ()))
     if is_index(lines):
         return Sniffed(path, Kind.CODA_INDEX)
-    return _numbers(path, comments, lines) or _table(path, head)
+    return _numbers(path, comments, lines) or _table(path, head, lines)
 
 
 def _stan(path: Path, comments: list[str], lines: list[str]) -> Sniffed | None:
@@ -204,10 +222,11 @@ def _numbers(path: Path, comments: list[str], lines: list[str]) -> Sniffed | Non
     return None
 
 
-def _table(path: Path, head: list[str]) -> Sniffed:
+def _table(path: Path, head: list[str], lines: list[str]) -> Sniffed:
     dialect = find_dialect(head)
     if dialect is None:
-        return _other(path)
+        only_header = len(lines) == 1 and {".csv", ".tsv"} & set(path.suffixes)
+        return Sniffed(path, Kind.EMPTY, doubtful=True) if only_header else _other(path)
     names = [plain_name(name) for name in dialect.names or ()]
     summary = {"mean", "rhat"} <= set(names) or {"mean", "mcse"} <= set(names)
     if summary or names[:2] == ["name", "threadid"]:
@@ -219,5 +238,5 @@ def _table(path: Path, head: list[str]) -> Sniffed:
         Kind.TABLE,
         tuple(sorted(name.strip() for name in dialect.names or ())),
         whole_fit=chained and not one_chain,
-        doubtful=not chained,
+        doubtful=not chained and not set(ITERATION_NAMES) & set(names),
     )

@@ -126,7 +126,7 @@ def from_groups(
     }
     scalars = {name: v for name, v in scalars.items() if v.samples == variables[0].samples}
     density = _log_density(scalars)
-    variables = list(map(posterior.labelled, variables))
+    variables = [posterior.labelled(variable) for variable in variables if variable.size]
     first = [density] if density and LOG_DENSITY not in sampled else []
     store, names, notes = join(first + variables, place)
     if skipped := [name for name, found in sampled.items() if not found.numeric]:
@@ -164,12 +164,12 @@ def _leading(flags: np.ndarray) -> Ints:
 def _unwritten(fit: Fit) -> Ints:
     """How many of each chain's last draws are only the NaN that a store is filled with.
 
-    A parameter may be NaN in its own right, so several have to agree. Integers are filled with 0.
+    The log density tells, if the parameters agree. Integers are filled with 0.
     """
-    counts = _leading(np.isnan(fit[fit.names[0]])[:, ::-1])
-    if len(fit) == 1 or not counts.any():
-        return np.zeros_like(counts)
-    for name in fit.names[1:20]:
+    if LOG_DENSITY not in fit or len(fit) == 1:
+        return np.zeros(fit.n_chains, np.int64)
+    counts = _leading(np.isnan(fit[LOG_DENSITY])[:, ::-1])
+    for name in fit.names[:20] if counts.any() else ():
         draws = fit[name][:, ::-1]
         counts = np.minimum(counts, _leading(np.isnan(draws) | (draws == 0)))
     return counts

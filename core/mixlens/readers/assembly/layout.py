@@ -29,7 +29,9 @@ from mixlens.readers.storage.tiles import Rows
 from mixlens.text import listed
 
 _COUNTERS = ("sample", "step", "state", "gen", "generation", "index")
-_ROW_NAMES = re.compile(r"|Unnamed: 0|\.\.\.1|__index_level_0__|row.?names?", re.IGNORECASE)
+_ROW_NAMES = re.compile(
+    r"Unnamed: 0(\.1)?|\.\.\.1|__index_level_0__|row.?names?|\.draw", re.IGNORECASE
+)
 _TURING_SIGNS = {"hamiltonian_energy", "numerical_error", "is_accept", "logjoint"}
 _TURING = _TURING_SIGNS | {
     *("lp", "n_steps", "acceptance_rate", "log_density", "hamiltonian_energy_error"),
@@ -96,6 +98,14 @@ def _find(names: Sequence[str], candidates: Sequence[str] | frozenset[str]) -> i
     )
 
 
+def _iteration_column(table: Table, runs: Sequence[Run]) -> int | None:
+    """A column that has such a name but holds fractions is a parameter."""
+    if (column := _find(table.columns, ITERATION_NAMES)) is not None:
+        return column if are_whole(table.keys(column)) else None
+    column = _find(table.columns, _COUNTERS)
+    return column if column is not None and _counts_rows(table, column, runs) else None
+
+
 def _sampler_names(names: Sequence[str]) -> set[str]:
     """Names such as `energy` are the sampler's only where its other columns give it away."""
     present = set(names)
@@ -125,9 +135,7 @@ def _chains(table: Table) -> list[Chain]:
     names = table.columns
     chain = _find(names, CHAIN_NAMES)
     runs = split_chains(table, chain)
-    counter = _find(names, ITERATION_NAMES)
-    if counter is None and (maybe := _find(names, _COUNTERS)) is not None:
-        counter = maybe if _counts_rows(table, maybe, runs) else None
+    counter = _iteration_column(table, runs)
     iterations = None if counter is None else table.keys(counter)
     parameter, value = _find(names, PARAMETER_NAMES), _find(names, ["value"])
     if parameter is not None and value is not None and table.is_text(parameter):
@@ -136,14 +144,8 @@ def _chains(table: Table) -> list[Chain]:
         runs = [_in_order(table, run, iterations) for run in runs]
     others = [
         i
-        for i, name in enumerate(names)
-        if i not in (chain, counter)
-        and not (i == 0 and _ROW_NAMES.fullmatch(name))
-        and not (plain_name(name) in ITERATION_NAMES and _counts_rows(table, i, runs))
-        and not (
-            i == 0 and plain_name(name) in ("x", "id", "row", "index") and _is_row_number(table)
-        )
-        and name not in (".draw", "draw__")
+        for i in range(len(names))
+        if i not in (chain, counter) and not _names_rows(table, i, runs)
     ]
     columns, notes = numeric_columns(table, others)
     if chain is None and len(columns) > 1 and all(map(_is_chain_column, columns)):
@@ -160,7 +162,15 @@ def _is_chain_column(name: str) -> bool:
     return bool(re.fullmatch(r"chain:?[0-9]+", plain_name(name)))
 
 
-def _is_row_number(table: Table) -> bool:
+def _names_rows(table: Table, column: int, runs: Sequence[Run]) -> bool:
+    """Whether a column only names or counts the rows."""
+    name = table.columns[column]
+    if _ROW_NAMES.fullmatch(name) or (column == 0 and not name):
+        return True
+    if plain_name(name) in ITERATION_NAMES:
+        return _counts_rows(table, column, runs)
+    if column or plain_name(name) not in ("x", "id", "row", "index"):
+        return False
     values = np.sort(table.rows.column(0))
     return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 

@@ -77,7 +77,8 @@ class StanParser(LineParser):
         position = 0
         while not self.columns and position < len(lines):
             end = lines.index(b"\n", position)
-            if not is_blank(line := decode(lines[position:end])):
+            line = decode(lines[position:end])
+            if not is_blank(line) and not line.startswith("sep="):
                 self._take_header(line)
             position, first_line = end + 1, first_line + 1
         if position < len(lines):

@@ -23,9 +23,15 @@ class TableParser(LineParser):
         unnamed = ["x"] if dialect.width == 1 else [f"x[{i}]" for i in range(dialect.width)]
         self.table = Table(name, dialect.names or unnamed, shelf)
         self.dialect = dialect
+        self._guessed_encoding = False
+
+    def text_notes(self) -> list[str]:
+        guess = f"{self.name} is not UTF-8, so its names were read as Windows-1252."
+        return self.cut_notes() + [guess] * self._guessed_encoding
 
     def take(self, lines: bytes, first_line: int) -> None:
         dialect = self.dialect
+        self._guessed_encoding |= not lines.isascii() and decode(lines).encode() != lines
         if (skip := dialect.skip - first_line + 1) > 0:
             pieces = lines.split(b"\n", skip)
             lines, first_line = pieces[-1], first_line + len(pieces) - 1
@@ -64,7 +70,7 @@ def _parse(path: Path, request: Request) -> TableParser | None:
 
 def read(paths: Sequence[Path], request: Request) -> Fit:
     parsers = [_parse(path, request) for path in paths]
-    notes = [note for parser in parsers if parser for note in parser.cut_notes()]
+    notes = [note for parser in parsers if parser for note in parser.text_notes()]
     tables = [
         parser.table if parser else Table(path.name, [], request.shelf)
         for parser, path in zip(parsers, paths, strict=True)

@@ -43,7 +43,7 @@ class TraceParser(TableParser):
         return row[: self._first_vector] + ["nan"] * (width - self._first_vector)
 
     def chains(self) -> list[Chain]:
-        table, notes = self.table, self.cut_notes()
+        table, notes = self.table, self.text_notes()
         if not table.rows.count:
             return [Chain(self.name, notes=notes)]
         usable = len(table.columns)

@@ -20,9 +20,10 @@ SPACES = " "
 """As a separator: any run of spaces and tabs."""
 
 _NUMBER = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan(\([a-z]*\))?)"
-_GARBLED = r"[+-]?[0-9]*([.,' \x{a0}\x{202f}][0-9]{3})*([.,][0-9]*)?(e[+-]?[0-9]+)? ?%?"
+_GARBLED = "[+-]?[0-9]+([.,' \xa0\u202f][0-9]{3})*([.,'][0-9]*)?(e[+-]?[0-9]+)? ?%?"
 _EITHER_MARK = re.compile(_NUMBER.replace(r"\.", "[.,]") + "|true|false", re.IGNORECASE)
 _MISSING = ("", "na")
+_LINES_IN_A_CELL = 20
 
 
 class Cell(IntEnum):
@@ -35,6 +36,10 @@ class Cell(IntEnum):
 
 def looks_numeric(cell: str) -> bool:
     return bool(_EITHER_MARK.fullmatch(cell.strip().replace("−", "-")))
+
+
+def meant_as_number(cell: str) -> bool:
+    return looks_numeric(cell) or bool(re.fullmatch(_GARBLED, cell.strip()[:100]))
 
 
 def decimal_mark(cells: Sequence[str]) -> str:
@@ -90,9 +95,21 @@ def split_line(line: str, separator: str) -> list[str]:
         return line.split(separator)
 
 
+def joined_quotes(lines: Sequence[str]) -> list[str]:
+    """A quoted cell with line breaks on one line. Blank lines keep the numbering."""
+    joined = list(lines)
+    for i, line in enumerate(joined):
+        if '"' in line and line.count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', line):
+            later = range(i + 1, min(i + _LINES_IN_A_CELL, len(joined)))
+            end = next((j for j in later if '"' in joined[j]), None)
+            if end and re.match(r'[^"]*"($|[,;\t|])', joined[end]):
+                joined[i : end + 1] = [" ".join(joined[i : end + 1]), *[""] * (end - i)]
+    return joined
+
+
 def split_lines(text: str, separator: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
     """The number and the cells of each line that is neither blank nor a comment."""
-    for number, line in enumerate(text.split("\n"), first_line):
+    for number, line in enumerate(joined_quotes(text.split("\n")), first_line):
         spreadsheet_error = re.match(r'"?#[A-Z/0]+[!?A]', line)
         if not is_blank(line) and (spreadsheet_error or not is_comment(line)):
             yield number, split_line(line, separator)

@@ -5,12 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mixlens.readers.parsing.cells import SPACES, decimal_mark, looks_numeric, split_line
+from mixlens.readers.parsing.cells import (
+    SPACES,
+    decimal_mark,
+    joined_quotes,
+    meant_as_number,
+    split_line,
+)
 from mixlens.readers.parsing.lines import is_blank, is_comment
 
-CHAIN_NAMES = frozenset(
-    ["chain", "chains", "chainid", "chainno", "chainnumber", "replicateid", "walker"]
-)
+CHAIN_NAMES = frozenset(["chain", "chainid", "chainno", "chainnumber", "replicateid", "walker"])
 ITERATION_NAMES = ("iteration", "iter", "draw", "iterations", "draws")
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
@@ -57,13 +61,13 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int | None, int, float] 
     numeric = [
         column
         for column, cells in enumerate(zip(*sample, strict=True))
-        if 2 * sum(map(looks_numeric, cells)) > sum(bool(cell.strip()) for cell in cells)
+        if 2 * sum(map(meant_as_number, cells)) > sum(bool(cell.strip()) for cell in cells)
     ]
     if not numeric:
         return None
 
     def holds_values(row: Sequence[str]) -> bool:
-        numbers = sum(looks_numeric(row[column]) for column in numeric if column < len(row))
+        numbers = sum(meant_as_number(row[column]) for column in numeric if column < len(row))
         return 2 * numbers > len(numeric) and not any(map(_is_key, row[:_SAMPLED_COLUMNS]))
 
     def rank(position: int) -> tuple[bool, bool, int, int]:
@@ -92,6 +96,7 @@ def header_names(header: Sequence[str], body: Sequence[Sequence[str]]) -> list[s
 
 def find_dialect(head: Sequence[str]) -> Dialect | None:
     """The reading of these first lines that makes most sense of them, or None if none does."""
+    head = joined_quotes(head)
     used = [
         i
         for i, line in enumerate(head)
@@ -130,9 +135,8 @@ def _reading(
         used[0] if header is None else used[header] + 1,
         chain is not None and len({tuple(row[chain : chain + 1]) for row in body}) == 1,
     )
-    fits = (
-        names is None or len(names) == width or not "".join(body[-1][len(names) :] if body else "")
-    )
+    spare = "".join(cell for row in body for cell in row[dialect.width :])
+    fits = dialect.width == width or (dialect.width < width and not spare.strip())
     # Of "1,5" with no header, a single column would be a guess; two columns are then refused.
     guessed = names is None and width == 1 and dialect.decimal == ","
     return (any(map(_is_key, names or ())), fits, not guessed, share), dialect

@@ -14,6 +14,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 
 
 def wide_encoding(start: bytes) -> str | None:
@@ -26,11 +27,11 @@ def wide_encoding(start: bytes) -> str | None:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8 where it is valid, and otherwise Windows-1252."""
+    """UTF-8, with any byte that is not valid there taken as Windows-1252."""
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
 
 
 class LineSplitter:
@@ -127,5 +128,5 @@ class LineParser(ABC):
             return []
         return [
             f"The last line of {self.name} (line {self._next_line:,}) has no line break after it "
-            "and may be half-written, so it was dropped."
+            "and may be half-written, so it was dropped. If it is whole, add a line break."
         ]

@@ -1,5 +1,6 @@
 """A table as it is gathered, whatever it came from: its numbers, and what else its cells held."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -63,7 +64,8 @@ class Table:
             self._counts[kind] += counts
         for column, codes in self.labels.items():
             for row in np.flatnonzero(kinds[column] == Cell.TEXT).tolist():
-                values[column, row] = codes.setdefault(text(column, row).strip(), len(codes))
+                label = unicodedata.normalize("NFC", text(column, row).strip())
+                values[column, row] = codes.setdefault(label, len(codes))
         self._append(values, lines)
 
     def _append(self, values: Floats, lines: Ints | range) -> None:

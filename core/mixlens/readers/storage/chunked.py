@@ -149,9 +149,8 @@ class ChunkedStore:
             members, tiles = self._group(corner)
             low, high = np.searchsorted(members, [start, stop])
             for (chains, draws), tile in tiles:
-                block[members[low:high] - start, chains, draws] = self._packing.unpack(
-                    tile[low:high]
-                )
+                values = self._packing.unpack(tile[low:high])
+                block[members[low:high] - start, chains, draws] = values
         return block
 
     def _group(self, corner: tuple[int, ...]) -> tuple[Ints, list[tuple[Box, Tile]]]:
