@@ -1,4 +1,4 @@
-"""Where a fit's numbers live. A store hands out blocks of parameters and hides how it holds them."""
+"""Where a fit's numbers live. A store hands out blocks of parameters, however it holds them."""
 
 from dataclasses import dataclass
 from typing import Protocol

@@ -20,13 +20,13 @@ def null_draws(n_chains: int) -> int:
 
 
 def local_rhat_limit(n_chains: int, alpha: float = 0.05, ess: float = 400) -> float:
-    """The value that R(x) at one given x exceeds with chance alpha. Count chains after splitting."""
+    """What R(x) at one given x exceeds with chance alpha. Chains count after splitting."""
     _check(n_chains, alpha, ess)
     return float(np.sqrt(1 + chdtri(n_chains - 1, alpha) / ess))
 
 
 def rhat_inf_limit(n_chains: int, alpha: float = 0.05, ess: float = 400) -> float:
-    """The value that R-hat-inf exceeds with chance alpha. Count chains after splitting."""
+    """What R-hat-inf exceeds with chance alpha. Chains count after splitting."""
     _check(n_chains, alpha, ess)
     return float(np.sqrt(1 + _excess(n_chains, alpha) * chdtri(n_chains - 1, alpha) / ess))
 

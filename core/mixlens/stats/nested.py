@@ -18,7 +18,7 @@ def superchain_members(superchains: int | Sequence[int], n_chains: int) -> Ints:
         if superchains < 2 or n_chains % superchains:
             raise InputError(
                 f"Cannot divide {counted(n_chains, 'chain')} into "
-                f"{counted(int(superchains), 'superchain')}: there must be at least 2, of equal size."
+                f"{counted(int(superchains), 'superchain')}: they must be 2 or more, of one size."
             )
         return np.arange(n_chains).reshape(superchains, -1)
     if len(superchains) != n_chains:

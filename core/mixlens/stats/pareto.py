@@ -28,7 +28,7 @@ def pareto_shape(excess: Floats) -> float:
 
 @undefined_if_degenerate
 def pareto_khat(x: Draws) -> float:
-    """The heavier tail's shape. Above 0.5 the variance may not exist; above 0.7 distrust the mean."""
+    """The heavier tail's shape. Above 0.5 there may be no variance; above 0.7, no usable mean."""
     ess = ess_tail(x)
     count = math.floor(3 * x.size / math.sqrt(ess)) if ess > 225 else x.size // 5
     if count < FEWEST_TAIL_DRAWS:

@@ -7,7 +7,7 @@ from mixlens.arrays import Draws
 
 
 def split_chains(x: Draws) -> Draws:
-    """Each chain as two neighbouring rows, its first and last half. An odd middle draw is left out."""
+    """Each chain as two neighbouring rows, its first and last half, less an odd middle draw."""
     chains, draws = x.shape
     half = draws // 2
     return np.stack([x[:, :half], x[:, draws - half :]], axis=1).reshape(2 * chains, half)

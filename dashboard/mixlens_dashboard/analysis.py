@@ -1,0 +1,57 @@
+"""One fit under one set of what-if choices and limits: all that a page or report is made from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from mixlens import Diagnosis, Fit
+from mixlens.names import LOG_DENSITY
+from mixlens.summary.grade import worst_first
+from mixlens_dashboard.listing import Listing
+
+JOINT_DEFAULT = 3
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """Parts of the run to leave out."""
+
+    warmup: int = 0
+    without: tuple[int, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.warmup or self.without)
+
+    def applied_to(self, fit: Fit) -> Fit:
+        return fit.discard(self.warmup).without_chains(self.without)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    fit: Fit
+    diagnosis: Diagnosis
+    whole: Fit
+    """The fit before the what-if."""
+    what_if: WhatIf = WhatIf()
+    measured: pd.DataFrame | None = None
+    """Held so that a change of limits finds it still in the cache."""
+
+    @cached_property
+    def listing(self) -> Listing:
+        return Listing(self.diagnosis.table, worst_first(self.diagnosis.table))
+
+    def worst(self, count: int) -> list[str]:
+        return [self.fit.names[i] for i in self.listing.worst[:count]]
+
+    @cached_property
+    def suspects(self) -> list[str]:
+        """The worst parameters that are fit to be plotted against each other."""
+        return worst_varying(self.diagnosis.table, 200)
+
+
+def worst_varying(table: pd.DataFrame, count: int) -> list[str]:
+    """The worst parameters that are finite and not constant; `lp__` only to make up a pair."""
+    ordered = table["sd"].iloc[worst_first(table)]
+    names = list(ordered.index[ordered > 0][: count + 2])
+    return ([name for name in names if name != LOG_DENSITY] if len(names) > 2 else names)[:count]

@@ -1,0 +1,137 @@
+// The browser's half of host.py: reports what the viewer did, and shows the page that comes back.
+
+export function render({ model, view }) {
+  const root = document.createElement("div");
+  root.className = model.owns_window ? "mixlens window" : "mixlens inline";
+  root.tabIndex = -1;
+  root.innerHTML = `<div class="status" role="status" hidden><span></span><progress></progress></div>
+    <div class="page"><p class="loading">Loading…</p></div>`;
+  const [statusBox, body] = root.children;
+  const waiting = new Map();
+  let sent = 0;
+  let page, timer, reveal;
+
+  const send = (message) => {
+    root.ariaBusy = "true";
+    model.send_msg({ ...message, seq: ++sent });
+  };
+  const ask = (message) => new Promise((resolve) => {
+    waiting.set(sent + 1, resolve);
+    send(message);
+  });
+  const set = (changes) => send({ set: changes });
+  const here = () => (location.pathname.endsWith("/learn") ? "learn" : "./") + location.search;
+  const plots = new Plots(root, (param) => set({ param, page: "", tab: "mixing" }));
+
+  function status(text, share) {
+    const [label, bar] = statusBox.children;
+    statusBox.hidden = !text;
+    label.textContent = text;
+    bar.hidden = share === null;
+    if (share > 0) bar.value = share;
+    else bar.removeAttribute("value");
+  }
+
+  async function show() {
+    const earlier = page;
+    const shown = (page = JSON.parse(model.page));
+    const current = page.seq >= sent;
+    // The viewer has moved on since this page was asked for, and another is on its way.
+    const ahead = root.querySelector("tr[data-param][aria-current]")?.dataset.param;
+    const template = Object.assign(document.createElement("template"), { innerHTML: page.html });
+    morphChildren(body, template.content, current);
+    if (!current && ahead !== undefined) markRow(root, ahead);
+    else if (earlier?.href !== page.href) revealRow(root);
+    root.querySelector("dialog:not([open])")?.showModal();
+    if (current) status("");
+    if (model.owns_window) {
+      document.title = page.title;
+      const moved = earlier && earlier.place !== page.place;
+      const samePage = new URL(page.href, location.href).href === location.href;
+      history[moved && !samePage ? "pushState" : "replaceState"](null, "", page.href);
+      if (moved) scrollTo(0, 0);
+    }
+    if (earlier?.place !== page.place) root.querySelector("[data-reveal-now]")?.scrollIntoView();
+    if (earlier?.refresh !== page.refresh) {
+      clearInterval(timer);
+      if (page.refresh) timer = setInterval(() => model.send_msg({}), 1000 * page.refresh);
+    }
+    if (!root.isConnected) await new Promise(requestAnimationFrame);
+    await plots.show(shown.charts, shown.figure);
+    if (shown.seq < sent) return;
+    root.ariaBusy = "false";
+    if (reveal) root.querySelector(`#card-${reveal}`)?.scrollIntoView({ block: "nearest", behavior: "smooth" });
+    reveal = null;
+  }
+
+  function report(control) {
+    const also = Object.fromEntries(new URLSearchParams(control.dataset.also));
+    const value = control.type === "checkbox" ? String(+control.checked) : control.value;
+    if (control.matches("[data-go]")) send({ go: value });
+    else if (control.name) set({ [control.name]: value, ...also });
+  }
+
+  async function copyLink(button) {
+    try {
+      await navigator.clipboard.writeText(location.href);
+      button.textContent = "Copied";
+      setTimeout(() => button.textContent === "Copied" && (button.textContent = "Copy link"), 1500);
+    } catch {
+      prompt("Copy this link", location.href); // Plain HTTP has no clipboard access.
+    }
+  }
+
+  root.addEventListener("click", (event) => {
+    for (const menu of root.querySelectorAll("details.menu[open]")) {
+      if (!menu.contains(event.target) || event.target.closest("[data-download]")) menu.open = false;
+    }
+    if (event.target.matches("dialog")) event.target.close();
+    const target = event.target.closest("a[href], button");
+    if (!target || (target.matches("a") && (event.ctrlKey || event.metaKey || event.shiftKey))) return;
+    const { dataset } = target;
+    if ("copyLink" in dataset) copyLink(target);
+    else if (dataset.download) send({ download: dataset.download });
+    else if (dataset.set) set(Object.fromEntries(new URLSearchParams(dataset.set)));
+    else if (target.matches("a")) send({ go: target.getAttribute("href") });
+    else if (target.name) report(target);
+    else return;
+    reveal = dataset.reveal;
+    event.preventDefault();
+    event.stopPropagation();
+  });
+  root.addEventListener("input", ({ target }) => {
+    target.editing = target.matches("input:not([type=checkbox])");
+    if (target.matches("[type=search], [type=range]:not([data-slow])")) report(target);
+  });
+  root.addEventListener("change", ({ target }) => {
+    target.editing = false;
+    if (!target.matches("[type=search], [type=range]:not([data-slow])")) report(target);
+  });
+  root.addEventListener("close", () => set({ term: "" }), true);
+
+  wireTheme(root);
+  wireRows(root, model.owns_window ? document : root, (param) => set({ param, page: "" }));
+  wireUploads(root, { ask, send, status });
+
+  model.on("page", show);
+  model.on("remove", () => clearInterval(timer));
+  model.on("msg:custom", (message) => {
+    if (message.status) status(...message.status);
+    if (message.file) saveFile(message.file.name, new Blob([message.file.text], { type: message.file.type }));
+    if (message.answers) waiting.get(message.answers)(message.accepted);
+    waiting.delete(message.answers);
+  });
+  view.model.document?.on_event("connection_lost", () => {
+    clearInterval(timer);
+    status("The server has gone. Start it again, then reload this page.", null);
+  });
+
+  if (model.owns_window) {
+    addEventListener("popstate", () => send({ go: here() }));
+    send({ go: here() });
+  } else {
+    sent = JSON.parse(model.page).seq;
+    show();
+  }
+  return root;
+}

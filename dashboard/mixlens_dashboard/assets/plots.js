@@ -1,0 +1,157 @@
+// Draws charts (plots/chart.py) on copies of the one Bokeh figure (plots/figure.py).
+// The live page and the offline report both use this file.
+
+const LAYERS = ["shade", "band", "bars", "lines", "dots", "marks", "labels", "probes"];
+
+function unpack(column) {
+  if (Array.isArray(column)) return column.map(unpack);
+  if (column === null) return NaN;
+  if (typeof column !== "object") return column;
+  const bytes = Uint8Array.from(atob(column.f4 ?? column.f8), (c) => c.charCodeAt(0));
+  return Array.from("f4" in column ? new Float32Array(bytes.buffer) : new Float64Array(bytes.buffer));
+}
+
+/** Joins a layer's pieces into whole columns, repeating each single value. */
+function joinPieces(names, pieces) {
+  const data = Object.fromEntries(names.map((name) => [name, []]));
+  for (const piece of pieces) {
+    const columns = names.map((name) => unpack(piece[name]));
+    const length = columns.find(Array.isArray)?.length ?? 1;
+    names.forEach((name, i) => {
+      const column = columns[i];
+      for (let k = 0; k < length; k++) data[name].push(Array.isArray(column) ? column[k] : column);
+    });
+  }
+  return data;
+}
+
+class Figure {
+  constructor(onPick) {
+    this.element = document.createElement("div");
+    this.element.className = "canvas";
+    this.onPick = onPick;
+    this.work = Promise.resolve();
+  }
+
+  /** Queued, because embedding is asynchronous and only the newest chart matters. */
+  show(wire, blank) {
+    if (wire !== this.wire) {
+      this.wire = wire;
+      this.work = this.work.then(() => wire === this.wire && this.draw(JSON.parse(wire), blank));
+    }
+    return this.work;
+  }
+
+  async draw(chart, blank) {
+    const foreign = "doc" in chart;
+    if (foreign || !this.reusable) await this.embed(foreign ? chart : JSON.parse(blank));
+    if (foreign) return;
+    if (!this.reusable) this.listen();
+    for (const name of LAYERS) {
+      const source = this.part(name);
+      const pieces = chart.layers[name] ?? [];
+      if (pieces.length || source.get_length()) source.data = joinPieces(source.columns(), pieces);
+    }
+    this.setAxis("x", chart.x);
+    this.setAxis("y", chart.y);
+  }
+
+  async embed(item) {
+    const old = this.view;
+    const holder = document.createElement("div");
+    this.element.append(holder);
+    [this.view] = (await Bokeh.embed.embed_item(item, holder)).roots;
+    this.reusable = false;
+    if (old) {
+      Bokeh.documents.splice(Bokeh.documents.indexOf(old.model.document), 1);
+      old.model.document.clear();
+      this.element.replaceChildren(holder);
+    }
+  }
+
+  listen() {
+    this.reusable = true;
+    const dots = this.part("dots");
+    dots.selected.properties.indices.change.connect(() => {
+      const param = dots.get("param")[dots.selected.indices.at(-1)];
+      if (dots.selected.indices.length) dots.selected.indices = [];
+      if (param) this.onPick(param);
+    });
+    // On a touch screen a drag scrolls the page.
+    if (matchMedia("(pointer: coarse)").matches) this.part("zoom").active = false;
+    this.element.ondblclick = () => this.reusable && this.view.reset();
+  }
+
+  part(name) {
+    return this.view.model.document.get_model_by_name(name);
+  }
+
+  setAxis(dimension, { label, start, end, ticks }) {
+    this.part(`${dimension}_range`).setv({ start, end, reset_start: start, reset_end: end });
+    const fixed = this.part(`${dimension}_fixed`);
+    if (ticks) {
+      fixed.ticker.ticks = ticks.map(([place]) => place);
+      fixed.major_label_overrides = new Map(ticks);
+    }
+    fixed.setv({ visible: !!ticks, axis_label: label });
+    this.part(`${dimension}_auto`).setv({ visible: !ticks, axis_label: label });
+    if (dimension === "y") {
+      this.part("grid_fixed").visible = !!ticks;
+      this.part("grid_auto").visible = !ticks;
+    }
+  }
+}
+
+class Plots {
+  constructor(root, onPick) {
+    this.root = root;
+    this.onPick = onPick;
+    this.figures = [];
+    root.addEventListener("click", (event) => {
+      const button = event.target.closest("[data-save]");
+      if (button) this.save(button.closest(".card"));
+    });
+  }
+
+  /** Gives the page's nth plot the nth figure, so that changing tabs builds nothing anew. */
+  async show(charts, blank) {
+    const slots = [...this.root.querySelectorAll("[data-plot]")];
+    await Promise.all(slots.map((slot, n) => {
+      const figure = (this.figures[n] ??= new Figure(this.onPick));
+      if (figure.element.parentNode !== slot) slot.replaceChildren(figure.element);
+      return figure.show(charts[slot.dataset.plot], blank);
+    }));
+  }
+
+  /** Saves a card's plot as a PNG, under its title and legend. */
+  save(card) {
+    const figure = this.figures.find(({ element }) => card.contains(element));
+    const plot = figure.view.export("png", true).canvas;
+    const scale = plot.width / figure.element.clientWidth;
+    const image = Object.assign(document.createElement("canvas"), {
+      width: plot.width,
+      height: plot.height + 48 * scale,
+    });
+    const pen = image.getContext("2d");
+    pen.fillStyle = "white";
+    pen.fillRect(0, 0, image.width, image.height);
+    pen.drawImage(plot, 0, 48 * scale);
+    pen.scale(scale, scale);
+    const subject = this.root.querySelector("[data-subject]")?.textContent;
+    const title = [subject, card.querySelector("h3").textContent.trim()].filter(Boolean).join(": ");
+    const font = getComputedStyle(card).fontFamily;
+    pen.fillStyle = "#1f2937";
+    pen.font = `600 14px ${font}`;
+    pen.fillText(title, 12, 20);
+    pen.font = `11px ${font}`;
+    let x = 12;
+    for (const key of card.querySelectorAll(".key")) {
+      pen.fillStyle = key.style.getPropertyValue("--key");
+      pen.fillRect(x, 31, 9, 9);
+      pen.fillStyle = "#5b6472";
+      pen.fillText(key.textContent, x + 13, 40);
+      x += pen.measureText(key.textContent).width + 26;
+    }
+    image.toBlob((blob) => saveFile(`${title.replace(/[^\p{L}\p{N}]+/gu, "_")}.png`, blob));
+  }
+}

@@ -1,0 +1,81 @@
+// The offline report's table and drill-down. Every row, heading and chart is ready in the file.
+
+const root = document.querySelector(".report");
+const { charts, figure, orders, pageRows } = JSON.parse(document.getElementById("data").textContent);
+const rows = [...document.getElementById("rows").content.children];
+const plotted = [...document.querySelectorAll("template.plotted")];
+const [detail, dialog, search, problems] = [".detail", "dialog", "[name=search]", "[name=problems]"]
+  .map((selector) => root.querySelector(selector));
+const plots = new Plots(root, select);
+let [sort, page, selected, listed] = ["", 1, "", rows];
+
+function showTable() {
+  const text = search.value.trim().toLowerCase();
+  listed = (sort ? orders[sort].map((i) => rows[i]) : rows).filter((row) =>
+    row.dataset.param.toLowerCase().includes(text) &&
+    !(problems.checked && row.querySelector(".sign.ok, .sign.constant")));
+  const pages = Math.max(Math.ceil(listed.length / pageRows), 1);
+  root.querySelector(".listing tbody").replaceChildren(...listed.slice((page - 1) * pageRows, page * pageRows));
+  const [count, pager] = root.querySelector(".listing footer").children;
+  const [back, position, forward] = pager.children;
+  count.textContent = `${listed.length.toLocaleString("en")} row${listed.length === 1 ? "" : "s"}${sort ? "" : ", worst first"}`;
+  pager.hidden = pages === 1;
+  position.textContent = `${page} of ${pages}`;
+  Object.assign(back, { value: page - 1, disabled: page === 1 });
+  Object.assign(forward, { value: page + 1, disabled: page === pages });
+  for (const button of root.querySelectorAll("[name=sort]")) {
+    const { first, second } = button.dataset;
+    button.value = sort === first ? second : sort === second ? "" : first;
+    const direction = sort.startsWith("-") ? "descending" : "ascending";
+    button.parentNode.ariaSort = sort === first || sort === second ? direction : null;
+  }
+  markRow(root, selected);
+  const at = listed.findIndex((row) => row.dataset.param === selected);
+  for (const button of detail.querySelectorAll("[data-step]")) {
+    const neighbour = listed[at + (button.dataset.step === "next" ? 1 : -1)];
+    button.disabled = !neighbour;
+    button.dataset.set = new URLSearchParams({ param: neighbour?.dataset.param ?? "" });
+  }
+}
+
+async function select(name) {
+  selected = name;
+  const n = plotted.findIndex((template) => template.dataset.name === name);
+  const wanted = (plotted[n] ?? document.getElementById("unplotted")).content.cloneNode(true);
+  wanted.querySelector("h2").textContent = name;
+  morphChildren(detail, wanted, true);
+  const at = listed.findIndex((row) => row.dataset.param === name);
+  if (at >= 0) page = Math.floor(at / pageRows) + 1;
+  showTable();
+  root.ariaBusy = "true";
+  await plots.show(charts[n], figure);
+  root.ariaBusy = "false";
+}
+
+root.addEventListener("click", (event) => {
+  const target = event.target.closest("[data-set], button[name]");
+  if (event.target === dialog) dialog.close();
+  if (!target) return;
+  event.preventDefault();
+  const changes = new URLSearchParams(target.dataset.set);
+  if (changes.get("term")) {
+    dialog.replaceChildren(document.getElementById(`term-${changes.get("term")}`).content.cloneNode(true));
+    dialog.showModal();
+  } else if (changes.has("term")) {
+    dialog.close();
+  } else if (changes.has("param")) {
+    select(changes.get("param"));
+    const card = target.dataset.reveal && (root.querySelector(`#card-${target.dataset.reveal}`) ?? detail);
+    card?.scrollIntoView({ block: "nearest", behavior: "smooth" });
+  } else {
+    [sort, page] = target.name === "sort" ? [target.value, 1] : [sort, +target.value];
+    showTable();
+  }
+});
+root.addEventListener("input", () => {
+  page = 1;
+  showTable();
+});
+wireTheme(root);
+wireRows(root, document, select);
+select(rows[0].dataset.param);

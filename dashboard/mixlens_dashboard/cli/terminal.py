@@ -1,0 +1,75 @@
+"""Writing to a terminal or a pipe: results to standard output, notes and progress to the other."""
+
+import codecs
+import io
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import typer
+
+_PLAIN = {"–": "-", "∞": "inf", "×": "x", "…": "..."}
+PROGRESS_DELAY = 0.4
+
+
+def tolerate_any_encoding() -> None:
+    """Spell out what the terminal's encoding lacks, in place of failing."""
+
+    def respell(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        char = error.object[error.start]
+        return _PLAIN.get(char) or char.encode("unicode_escape").decode(), error.start + 1
+
+    codecs.register_error("mixlens", respell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="mixlens")
+
+
+def emit(text: str) -> None:
+    """A reader that has gone, such as `head`, is no error and leaves the exit code alone."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def note(text: str) -> None:
+    from mixlens.text import printable
+
+    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def coloured(text: str, color: str | None, *, bold: bool = False) -> str:
+    if not (color or bold) or not sys.stdout.isatty() or os.environ.get("NO_COLOR"):
+        return text
+    return typer.style(text, fg=color, bold=bold or None)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar that shows only on a terminal, and only once the work has proved slow."""
+    if not sys.stderr.isatty():
+        yield lambda *_: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task("")
+    began = time.monotonic()
+
+    def advance(stage: str, done: int, total: int) -> None:
+        bar.update(task, description=escape(stage), completed=done, total=total or None)
+        if done == 0 or time.monotonic() - began > PROGRESS_DELAY:
+            bar.start()
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,43 @@
+"""Templates and other assets. Every value that reaches a template is escaped."""
+
+import functools
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import jinja2
+
+from mixlens.text import counted, listed
+from mixlens_dashboard import glossary, numbers, vocabulary
+from mixlens_dashboard.plots.style import chain_color
+
+ASSETS = Path(__file__).with_name("assets")
+STYLESHEETS = ("base.css", "controls.css", "fit.css", "screens.css")
+
+_environment = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(ASSETS / "templates"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_environment.globals.update(
+    STATUSES=vocabulary.STATUSES,
+    chain_color=chain_color,
+    changes=lambda **values: urlencode(values),
+    counted=counted,
+    glossary=glossary.entries,
+    listed=listed,
+    numbers=numbers,
+)
+
+
+def render(template: str, **context: Any) -> str:
+    return _environment.get_template(template).render(context)
+
+
+@functools.cache
+def assets(*names: str) -> str:
+    """The named files, joined."""
+    return "\n".join((ASSETS / name).read_text(encoding="utf-8") for name in names)

@@ -1,0 +1,54 @@
+"""`explore`: the dashboard from Python."""
+
+import sys
+import weakref
+from collections.abc import Sequence
+from typing import Any
+
+import panel as pn
+
+from mixlens.names import Patterns
+from mixlens.progress import silent
+from mixlens.summary.grade import Limits
+from mixlens_dashboard.host import Dashboard
+from mixlens_dashboard.library import Library
+from mixlens_dashboard.report import default_title
+from mixlens_dashboard.server import Site, run
+from mixlens_dashboard.session import Session
+from mixlens_dashboard.sources import Reading, Source
+from mixlens_dashboard.viewer import Viewer
+
+
+def explore(
+    source: Any,
+    *,
+    warmup: int | str | None = None,
+    include: Patterns = None,
+    exclude: Patterns = None,
+    rhat_limit: float = Limits.rhat,
+    ess_limit: float = Limits.ess,
+    superchains: int | Sequence[int] | None = None,
+    title: str | None = None,
+) -> Dashboard | None:
+    """Show the dashboard on anything that `mixlens.load` takes.
+
+    In a notebook it returns a Panel component, which shows as a cell's last value. Elsewhere it
+    opens a browser and serves until Ctrl-C.
+    """
+    fit = Reading(warmup, include, exclude).load(source, silent)
+    name = title or default_title(fit)
+    library = Library(Limits(rhat_limit, ess_limit), superchains)
+    library.sources[name] = Source(name, lambda _: fit)
+    if not _in_notebook():
+        run(library, Site(uploads=False), browser=True)
+        return None
+    pn.extension(inline=True)
+    viewer = Viewer(library, served=False)
+    dashboard = Dashboard(Session(viewer))
+    weakref.finalize(dashboard, viewer.leave)
+    return dashboard
+
+
+def _in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")

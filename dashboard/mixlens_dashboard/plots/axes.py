@@ -1,0 +1,108 @@
+"""Axes: plain, logarithmic, and compressed in the tails so that Cauchy draws stay readable."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mixlens.arrays import Floats
+from mixlens.stats.shape import long_tailed_bulk
+from mixlens_dashboard import numbers
+
+LONGEST_LABEL = 40
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    start: float
+    end: float
+    ticks: Sequence[tuple[float, str]] | None = None
+    """Positions and texts; None leaves them to Bokeh."""
+
+    def at(self, share: float) -> float:
+        """The position that far along the axis."""
+        return self.start + share * (self.end - self.start)
+
+
+def as_text(label: str) -> str:
+    """A label that Bokeh will not take for TeX, by a zero-width space inside each delimiter."""
+    return re.sub(r"\$(?=\$)|\\(?=[\[(])", lambda found: found[0] + "\u200b", label)
+
+
+def shortened(name: str, most: int = LONGEST_LABEL) -> str:
+    """Cut in the middle, because the indices at the end tell elements apart."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+
+
+def spanning(label: str, *values: ArrayLike, pad: float = 0.05) -> Axis:
+    """An axis that holds every finite one of the values."""
+    flat = np.concatenate([np.ravel(part) for part in values]).astype(float)
+    flat = flat[np.isfinite(flat)]
+    low, high = (float(flat.min()), float(flat.max())) if len(flat) else (0.0, 1.0)
+    room = pad * (high - low) if high > low else abs(low) / 10 or 1
+    return Axis(label, low - room, high + room)
+
+
+def from_zero(label: str, *values: ArrayLike, pad: float = 0.1) -> Axis:
+    return Axis(label, 0, spanning(label, 0, *values, pad=pad).end)
+
+
+def quantile_axis(label: str = "quantile of all draws") -> Axis:
+    return Axis(label, -0.01, 1.01, [(p, f"{p:.0%}") for p in (0, 0.25, 0.5, 0.75, 1)])
+
+
+def log_axis(label: str, *values: ArrayLike) -> Axis:
+    """For marks placed at the base-10 logarithm of their value."""
+    axis = spanning(label, *(np.log10(part) for part in values), pad=0.08)
+    steps = (1, 2, 5) if axis.end - axis.start < 3 else (1,)
+    powers = range(math.floor(axis.start), math.ceil(axis.end))
+    round_values = [step * 10.0**power for power in powers for step in steps]
+    ticks = [(math.log10(value), numbers.number(value, 1)) for value in round_values]
+    inside = [tick for tick in ticks if axis.start <= tick[0] <= axis.end]
+    if len(inside) < 2:
+        inside = [
+            (axis.at(share), numbers.number(10 ** axis.at(share))) for share in (0.1, 0.5, 0.9)
+        ]
+    return Axis(label, axis.start, axis.end, inside)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Where a parameter's values go on an axis: as they are, or through asinh about their bulk."""
+
+    bulk: tuple[float, float] | None = None
+
+    @classmethod
+    def suited_to(cls, values: Floats) -> "Scale":
+        finite = values[np.isfinite(values)]
+        return cls(long_tailed_bulk(finite) if len(finite) else None)
+
+    def place(self, values: ArrayLike) -> Floats:
+        values = np.asarray(values, dtype=float)
+        return np.arcsinh((values - self.bulk[0]) / self.bulk[1]) if self.bulk else values
+
+    def value(self, places: ArrayLike) -> Floats:
+        places = np.asarray(places, dtype=float)
+        return self.bulk[0] + self.bulk[1] * np.sinh(places) if self.bulk else places
+
+    def axis(self, name: str, *values: ArrayLike, pad: float = 0.04) -> Axis:
+        axis = spanning(shortened(name), *map(self.place, values), pad=pad)
+        if not self.bulk:
+            return axis
+        label = f"{shortened(name, 16)} (tails compressed)"
+        return Axis(label, axis.start, axis.end, self._round_ticks(axis))
+
+    def _round_ticks(self, axis: Axis) -> list[tuple[float, str]]:
+        """About seven evenly placed ticks, each moved to the roundest value close by."""
+        gap = (axis.end - axis.start) / 7
+        ticks = {}
+        for place in np.arange(math.ceil(axis.start / gap), axis.end / gap) * gap:
+            low, wanted, high = map(float, self.value([place - gap / 4, place, place + gap / 4]))
+            digits = next((d for d in range(1, 16) if low <= float(f"{wanted:.{d}g}") <= high), 16)
+            value = 0.0 if low <= 0 <= high else float(f"{wanted:.{digits}g}")
+            ticks[float(self.place(value))] = numbers.number(value, digits)
+        return list(ticks.items())

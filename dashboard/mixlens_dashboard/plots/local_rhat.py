@@ -1,0 +1,107 @@
+"""The curve R(x), with its pointwise band, its limits and its peak."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mixlens.arrays import Floats
+from mixlens.stats.profiles import RhatProfile, rhat_profile
+from mixlens_dashboard import numbers
+from mixlens_dashboard.plots import style
+from mixlens_dashboard.plots.axes import Axis, quantile_axis
+from mixlens_dashboard.plots.chart import Card, Chart
+from mixlens_dashboard.plots.parameter import Parameter
+
+TITLE = "Local R-hat, R(x)"
+HINT = (
+    "Where the curve leaves the grey band, the chains disagree on how much lies below x. "
+    "Its peak is R-hat-inf."
+)
+MOST_SHARES = 8
+
+
+def local_rhat_card(
+    p: Parameter, *, by_value: bool = False, alpha: float = 0.05, split: bool = True
+) -> Card:
+    profile = None if p.obstacle else rhat_profile(p.x, alpha=alpha, split=split)
+    if profile is None:
+        return Card("local_rhat", TITLE, "local_rhat", "", None, p.obstacle or "No chain varies.")
+    x_axis = p.scale.axis(p.name, profile.x, pad=0.01) if by_value else quantile_axis()
+    chart = Chart(x_axis, rhat_axis([profile]))
+    places = p.scale.place(profile.x) if by_value else profile.quantile
+    _draw_band(chart, places, profile)
+    draw_curve(chart, places, profile, style.INK)
+    _mark_infinite(chart, places, profile, by_value)
+    _mark_peak(chart, places, profile)
+    chart.limit(profile.limit, f"R-hat-inf limit {numbers.rhat(profile.limit)}")
+    if not math.isnan(profile.calibrated_limit):
+        text = f"calibrated limit {numbers.rhat(profile.calibrated_limit)} (mixlens extension)"
+        chart.limit(profile.calibrated_limit, text, style.EXTENSION, "dotted", "left")
+    chart.probes(places, _tips(p, profile, split))
+    chart.key(f"{1 - alpha:.1%} pointwise band".replace(".0%", "%"), style.BAND, "band")
+    return Card("local_rhat", TITLE, "local_rhat", HINT, chart)
+
+
+def rhat_axis(profiles: Sequence[RhatProfile]) -> Axis:
+    """From 1 to above the limit and every finite point."""
+    tops = [one.rhat[np.isfinite(one.rhat)].max(initial=one.limit) for one in profiles]
+    reach = max(tops) - 1
+    return Axis("R(x)", 1 - 0.02 * reach, 1 + 1.22 * reach)
+
+
+def draw_curve(chart: Chart, places: Floats, profile: RhatProfile, color: str) -> None:
+    """As a staircase if every distinct draw is there. An infinite value runs off the top."""
+    heights = np.minimum(profile.rhat, chart.y.at(1.5))
+    if profile.complete:
+        chart.line(np.repeat(places, 2)[1:], np.repeat(heights, 2)[:-1], color)
+    else:
+        chart.line(places, heights, color)
+
+
+def _draw_band(chart: Chart, places: Floats, profile: RhatProfile) -> None:
+    upper = profile.pointwise_limit
+    chart.band([chart.x.start, *places, chart.x.end], 1, [upper[0], *upper, upper[-1]])
+
+
+def _mark_infinite(chart: Chart, places: Floats, profile: RhatProfile, by_value: bool) -> None:
+    """R(x) is infinite from a draw up to the next one, which is a single quantile."""
+    starts = np.flatnonzero(np.isinf(profile.rhat))
+    if len(starts):
+        sliver = 0.004 * (chart.x.end - chart.x.start)
+        left, right = places[starts], places[starts + 1 if by_value else starts]
+        chart.shade(left - sliver, right + sliver, chart.y.start, chart.y.end, style.ALARM, 0.2)
+        chart.key("infinite: the chains do not overlap", style.ALARM, "band")
+
+
+def _mark_peak(chart: Chart, places: Floats, profile: RhatProfile) -> None:
+    peak, x = profile.rhat[profile.top], places[profile.top]
+    y = min(peak, chart.y.at(0.95))
+    color = style.ALARM if peak > np.fmin(profile.limit, profile.calibrated_limit) else style.INK
+    chart.marks([x], [y], color, "triangle" if np.isinf(peak) else "circle", 9)
+    text = f"R-hat-inf {numbers.rhat(peak)}"
+    on_left = x > chart.x.at(0.8)
+    label, align = (f"{text}   ", "right") if on_left else (f"   {text}", "left")
+    # A peak that sits among the limits' labels is named in the legend instead.
+    crowded = min(abs(y - profile.limit), np.nan_to_num(abs(y - profile.calibrated_limit), nan=9e9))
+    if crowded > 0.12 * (chart.y.end - chart.y.start):
+        chart.text(x, y, label, color, align, "middle" if np.isinf(peak) else "bottom")
+    else:
+        chart.key(text, color, "dot")
+
+
+def _tips(p: Parameter, profile: RhatProfile, split: bool) -> list[str]:
+    halves = 2 if split else 1
+    shown = p.series[:MOST_SHARES] if len(p.chains) > style.MOST_CHAINS else p.series
+    heading = "share at or below x" + (", first | second half" if split else "")
+    shares = profile.shares.reshape(len(p.chains), halves, -1)[[one.row for one in shown]].tolist()
+    tips = []
+    for k, (x, level, r) in enumerate(zip(profile.x, profile.quantile, profile.rhat, strict=True)):
+        lines = [
+            f"R(x) = {numbers.rhat(r)} at x = {p.write(x)} ({numbers.percent(level)})",
+            heading,
+        ]
+        for one, parts in zip(shown, shares, strict=True):
+            lines.append(f"{one.label}: {' | '.join(f'{part[k]:.1%}' for part in parts)}")
+        tips.append("\n".join(lines))
+    return tips

@@ -1,0 +1,164 @@
+"""The offline report: one HTML file, made of the live page's own templates and charts."""
+
+import hashlib
+import os
+import secrets
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from bokeh.resources import Resources
+
+import mixlens
+from mixlens import Fit, InputError
+from mixlens.names import Patterns, matching
+from mixlens.progress import Progress, silent
+from mixlens.summary.grade import Limits
+from mixlens_dashboard import markup
+from mixlens_dashboard.analysis import Analysis
+from mixlens_dashboard.library import facts_of
+from mixlens_dashboard.listing import Listing
+from mixlens_dashboard.plots.ess import local_ess_card, quantile_ess_card
+from mixlens_dashboard.plots.figure import figure_json
+from mixlens_dashboard.plots.local_rhat import local_rhat_card
+from mixlens_dashboard.plots.parameter import Parameter
+from mixlens_dashboard.plots.ranks import rank_card
+from mixlens_dashboard.plots.trace import trace_card
+from mixlens_dashboard.views.findings import finding_links
+from mixlens_dashboard.views.heading import heading_of
+from mixlens_dashboard.views.table import PAGE_ROWS, rows_of, summary_columns
+
+WORST = 50
+MOST_ROWS = 20_000
+TRACE_BUCKETS = 300
+
+
+def write_report(
+    source: Any,
+    path: str | os.PathLike[str],
+    *,
+    worst: int = WORST,
+    plot: Patterns = None,
+    title: str | None = None,
+    warmup: int | str | None = None,
+    include: Patterns = None,
+    exclude: Patterns = None,
+    rhat_limit: float = Limits.rhat,
+    ess_limit: float = Limits.ess,
+    superchains: int | Sequence[int] | None = None,
+    executor: Any = None,
+    progress: Progress = silent,
+) -> Path:
+    """Write a report that opens with no server and no network, and return its path.
+
+    The `worst` parameters get plots, and so do those that match `plot`. The other options are
+    those of `mixlens.diagnose`.
+    """
+    if worst < 0:
+        raise InputError(f"worst is a number of parameters, not {worst}.")
+    fit = mixlens.load(source, warmup, include=include, exclude=exclude, progress=progress)
+    target = Path(path)
+    _check_target(target, fit)
+    named = [fit.names[i] for i in matching(fit.names, plot, None)] if plot else []
+    diagnosis = mixlens.diagnose(
+        fit,
+        rhat_limit=rhat_limit,
+        ess_limit=ess_limit,
+        superchains=superchains,
+        executor=executor,
+        progress=progress,
+    )
+    analysis = Analysis(fit, diagnosis, fit)
+    html = report_html(analysis, title or default_title(fit), worst, named, progress)
+    _write_atomically(target, html)
+    return target
+
+
+def default_title(fit: Fit) -> str:
+    files = [file.resolve() for file in fit.origin.files]
+    if len(files) == 1:
+        return files[0].stem
+    return (Path(os.path.commonpath(files)).name if files else "") or "draws"
+
+
+def report_html(
+    analysis: Analysis, title: str, worst: int, named: Sequence[str], progress: Progress
+) -> str:
+    fit, diagnosis = analysis.fit, analysis.diagnosis
+    plotted = list(dict.fromkeys([*analysis.worst(worst), *named]))
+    details, charts = {}, {}
+    for done, name in enumerate(plotted):
+        progress("Drawing the report", done, len(plotted))
+        p = Parameter.of(fit, name)
+        cards = [
+            rank_card(p),
+            local_rhat_card(p),
+            local_ess_card(p, diagnosis.limits.ess),
+            quantile_ess_card(p, diagnosis.limits.ess),
+            trace_card(p, TRACE_BUCKETS),
+        ]
+        details[name] = heading_of(analysis, name), cards
+        charts[name] = {card.slot: card.chart.wire for card in cards if card.chart}
+    listed = diagnosis.table.loc[list(dict.fromkeys([*analysis.worst(MOST_ROWS), *plotted]))]
+    listing = Listing(listed, listed.reset_index().index.to_numpy())
+    columns = summary_columns(listed)
+    sorts = [sign + column for column in ("name", *columns) for sign in ("", "-")]
+    return markup.render(
+        "report.html",
+        title=title,
+        analysis=analysis,
+        facts=facts_of(fit),
+        links=finding_links(analysis),
+        columns=columns,
+        rows=rows_of(listing, listing.worst, columns),
+        details=details,
+        files=[(file.name, _digest(file)) for file in fit.origin.files],
+        version=mixlens.__version__,
+        data={
+            "charts": list(charts.values()),
+            "figure": figure_json(),
+            "orders": {sort: listing.order(sort).tolist() for sort in sorts},
+            "pageRows": PAGE_ROWS,
+        },
+        style=markup.assets(*markup.STYLESHEETS, "report.css"),
+        bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
+        script=markup.assets("common.js", "plots.js", "morph.js", "report.js"),
+    )
+
+
+def _digest(path: Path) -> str:
+    """SHA-256 of a file, or of a folder's files in the order of their names."""
+    digest = hashlib.sha256()
+    files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
+    try:
+        for file in files:
+            with file.open("rb") as stream:
+                while block := stream.read(2**20):
+                    digest.update(block)
+    except OSError:
+        return "no longer readable"
+    return digest.hexdigest()
+
+
+def _check_target(target: Path, fit: Fit) -> None:
+    if target.is_dir() or not target.parent.is_dir():
+        raise InputError(f"{target}: the report needs a file name in a folder that exists.")
+    for file in fit.origin.files:
+        same = target.exists() and file.exists() and target.samefile(file)
+        if same or target.resolve().is_relative_to(file.resolve()):
+            raise InputError(f"{target} is part of the input. Write the report somewhere else.")
+    if target.exists() and target.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{target} exists and is no HTML file. Write the report somewhere else.")
+
+
+def _write_atomically(target: Path, text: str) -> None:
+    draft = target.with_name(f".mixlens-{secrets.token_hex(6)}.tmp")
+    try:
+        draft.write_text(text, encoding="utf-8", errors="replace")
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{target} could not be written: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,145 @@
+"""Running the Panel server: where it listens, what guards it, and how it stops."""
+
+import asyncio
+import errno
+import logging
+import os
+import re
+import secrets
+import signal
+import socket
+import sys
+import webbrowser
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import panel as pn
+from panel.io.server import get_server
+
+from mixlens import InputError
+from mixlens_dashboard import markup
+from mixlens_dashboard.access import PasswordLogin, gate, is_loopback
+from mixlens_dashboard.host import Dashboard
+from mixlens_dashboard.library import Library
+from mixlens_dashboard.session import Session
+from mixlens_dashboard.viewer import Viewer
+
+USUAL_PORT = 5006
+LINGER_MILLISECONDS = 10_000
+"""How long a closed tab's session lasts, so that a reload finds its fit still in memory."""
+
+
+@dataclass(frozen=True)
+class Site:
+    host: str = "127.0.0.1"
+    port: int | None = None
+    prefix: str = ""
+    names: tuple[str, ...] = ()
+    """Further host names that visitors use."""
+    uploads: bool = True
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"/?([\w-]+/?)*", self.prefix, re.ASCII):
+            raise InputError(f"--prefix is a plain path such as /mixlens, not {self.prefix!r}.")
+        for name in self.names:
+            if not re.fullmatch(r"[\w.-]+(:\d+)?", name):
+                raise InputError(f"--allow-host is a name such as fits.example.org, not {name!r}.")
+
+    @property
+    def root(self) -> str:
+        return f"/{self.prefix.strip('/')}".rstrip("/")
+
+
+def run(library: Library, site: Site, *, browser: bool, landing: str = "") -> None:
+    """Serve until Ctrl-C. The URL goes to standard output."""
+    with suppress(KeyboardInterrupt):
+        asyncio.run(_serve(library, site, browser, landing))
+
+
+async def _serve(library: Library, site: Site, browser: bool, landing: str) -> None:
+    viewers: set[Viewer] = set()
+
+    def open_page() -> Dashboard:
+        viewer = Viewer(library, uploads=site.uploads)
+        viewers.add(viewer)
+
+        def close(_: Any) -> None:
+            viewers.discard(viewer)
+            viewer.leave()
+
+        pn.state.on_session_destroyed(close)
+        if document := pn.state.curdoc:
+            document.template = markup.assets("templates/window.html")
+        return Dashboard(Session(viewer))
+
+    password = os.environ.get("MIXLENS_PASSWORD", "")
+    if not password and not is_loopback(site.host):
+        password = secrets.token_urlsafe(12)
+        print(f"Password: {password}  (set MIXLENS_PASSWORD to choose one)", file=sys.stderr)
+    server = _listen(open_page, site, password)
+    stopped = _stop_event()
+    server.start()
+    url = f"http://{_url_host(site.host)}:{server.port}{site.root}/{landing}"
+    print(url, flush=True)
+    print("mixlens is running there. Ctrl-C stops it.", file=sys.stderr, flush=True)
+    loop = asyncio.get_running_loop()
+    if browser:
+        loop.run_in_executor(None, webbrowser.open, url)
+    try:
+        await stopped.wait()
+    finally:
+        server.unlisten()
+        for viewer in viewers:
+            viewer.leave()
+        library.close()
+
+
+def _listen(open_page: Any, site: Site, password: str) -> Any:
+    logging.getLogger("bokeh").setLevel(logging.ERROR)
+    logging.getLogger("tornado.access").setLevel(logging.ERROR)
+    pn.config.browser_info = False
+    options: dict[str, Any] = (
+        {"auth_provider": PasswordLogin(password, site.root)} if password else {}
+    )
+    for port in (USUAL_PORT, 0) if site.port is None else (site.port,):
+        try:
+            server = get_server(
+                {"/": open_page, "/learn": open_page},
+                port=port,
+                address=site.host,
+                prefix=site.root,
+                title="mixlens",
+                location=False,
+                websocket_origin="*",  # The gate below checks it, for every kind of request.
+                cookie_secret=secrets.token_hex(32),
+                sign_sessions=True,
+                secret_key=secrets.token_bytes(32),
+                use_xheaders=True,
+                unused_session_lifetime_milliseconds=LINGER_MILLISECONDS,
+                check_unused_sessions_milliseconds=LINGER_MILLISECONDS // 5,
+                **options,
+            )
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise InputError(f"Cannot listen on {site.host}: {error.strerror}.") from None
+        else:
+            own = () if is_loopback(site.host) else (site.host, socket.gethostname())
+            server._tornado.add_handlers(".*", [gate(site.names, own, site.root)])
+            return server
+    raise InputError(f"Port {site.port} is in use. Choose another with --port, or leave that out.")
+
+
+def _stop_event() -> asyncio.Event:
+    """Set by Ctrl-C or by a polite kill."""
+    stopped, loop = asyncio.Event(), asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        with suppress(ValueError):  # Only the main thread takes signals.
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopped.set))
+    return stopped
+
+
+def _url_host(host: str) -> str:
+    if host in ("0.0.0.0", "::", ""):
+        return socket.gethostname()
+    return f"[{host}]" if ":" in host else host

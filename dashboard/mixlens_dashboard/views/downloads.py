@@ -1,0 +1,60 @@
+"""The files that a fit's page offers. They follow its limits and what-if settings."""
+
+import re
+from dataclasses import dataclass
+
+import mixlens
+from mixlens import InputError
+from mixlens_dashboard import exports
+from mixlens_dashboard.analysis import Analysis
+from mixlens_dashboard.query import Query
+from mixlens_dashboard.viewer import Viewer
+from mixlens_dashboard.views.choosing import chosen_analysis, chosen_source
+
+
+@dataclass(frozen=True)
+class Download:
+    label: str
+    ending: str
+    media_type: str
+
+
+DOWNLOADS = {
+    "report": Download("Offline report (HTML)", ".html", "text/html"),
+    "csv": Download("Summary (CSV)", "_summary.csv", "text/csv"),
+    "markdown": Download("Summary (Markdown)", "_summary.md", "text/markdown"),
+    "latex": Download("Summary (LaTeX)", "_summary.tex", "text/x-tex"),
+    "json": Download("Findings (JSON)", "_findings.json", "application/json"),
+    "gelman": Download("Gelman-Rubin table (LaTeX)", "_gelman.tex", "text/x-tex"),
+}
+
+
+def download(viewer: Viewer, query: Query, kind: str) -> dict[str, str]:
+    source = chosen_source(viewer, query, "fit")
+    if source is None or kind not in DOWNLOADS:
+        raise InputError("There is nothing of that name to download.")
+    try:
+        analysis = chosen_analysis(viewer, query, source)
+    except InputError as error:
+        raise InputError(source.without_folders(str(error))) from None
+    if kind == "report":
+        from mixlens_dashboard.report import WORST, report_html  # It is built from the views.
+
+        selected = [name for name in [query.get("param")] if name in analysis.fit]
+        text = report_html(analysis, source.title, WORST, selected, viewer.report)
+    else:
+        text = _table(analysis, kind)
+    name = re.sub(r"[^\w-]+", "_", source.title).strip("_") + DOWNLOADS[kind].ending
+    return {"name": name, "type": DOWNLOADS[kind].media_type, "text": text}
+
+
+def _table(analysis: Analysis, kind: str) -> str:
+    diagnosis = analysis.diagnosis
+    if kind == "json":
+        return exports.as_json(diagnosis.to_dict())
+    if kind == "csv":
+        return exports.as_csv(diagnosis.summary)
+    if kind == "gelman":
+        return exports.gelman_grid(mixlens.gelman_diag(analysis.fit)).latex()
+    grid = exports.summary_grid(diagnosis.summary)
+    return grid.markdown() if kind == "markdown" else grid.latex()

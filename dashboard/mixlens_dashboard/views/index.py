@@ -1,0 +1,22 @@
+"""Every fit on offer with its verdict, and the drop zone."""
+
+from mixlens_dashboard.query import Query
+from mixlens_dashboard.viewer import Viewer
+from mixlens_dashboard.views.page import Page, refresh_for
+
+WHILE_CHECKING_SECONDS = 0.4
+
+
+def index_page(viewer: Viewer, query: Query, arriving: bool) -> Page:
+    query.values = {"view": "fits"}
+    sources = list(viewer.sources.values())
+    for source in sources:
+        if arriving or source.watched:
+            source.refresh()
+    entries = [(source, source.outcome) for source in sources]
+    viewer.library.check_in_background(sources)
+    checking = any(outcome is None for _, outcome in entries)
+    refresh = WHILE_CHECKING_SECONDS if checking else refresh_for(*sources)
+    return Page(
+        "index.html", "Fits" if sources else "Open a fit", {"entries": entries}, (), refresh
+    )

@@ -1,0 +1,93 @@
+"""One page of the summary table, with its controls and the selection's neighbours."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mixlens.arrays import Ints
+from mixlens.summary.grade import is_nested
+from mixlens_dashboard.listing import Listing
+from mixlens_dashboard.query import Control, Query
+from mixlens_dashboard.vocabulary import STATISTICS, Statistic
+
+PAGE_ROWS = 25
+
+Columns = Mapping[str, Statistic]
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    status: str
+    cells: list[tuple[str, bool]]
+    """Each cell's text, and whether it is past its limit."""
+    family: tuple[str, int, int] | None = None
+    """Where the row stands for a variable: its name, elements, and elements with a problem."""
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Columns
+    rows: list[Row]
+    sort: str
+    search: str
+    switches: list[Control]
+    page: int
+    pages: int
+    matches: int
+    previous: str
+    next: str
+
+
+def summary_columns(table: pd.DataFrame) -> Columns:
+    first = "rhat_nested" if is_nested(table) else "rhat"
+    names = (first, "rhat_inf", "ess_bulk", "ess_tail", "mean", "sd")
+    return {name: STATISTICS[name] for name in names}
+
+
+def rows_of(
+    listing: Listing, positions: Ints, columns: Columns, grouped: bool = False
+) -> list[Row]:
+    part = listing.table.iloc[positions]
+    rows = []
+    for position, name, values in zip(positions, part.index, part.to_dict("records"), strict=True):
+        cells = [
+            (one.text(values[key], values), one.alarmed(values)) for key, one in columns.items()
+        ]
+        family = listing.family(position) if grouped else None
+        rows.append(
+            Row(name, values["status"], cells, family if family and family[1] > 1 else None)
+        )
+    return rows
+
+
+def table_of(listing: Listing, columns: Columns, query: Query, selected: str) -> Table:
+    """Unless the query names a page, it is the one that holds the selection."""
+    if query.get("sort", "name").removeprefix("-") not in ("name", *columns):
+        query.reject("sort", "There is no column {} to sort by.")
+    sort, search = query.get("sort"), query.get("search")
+    switches = [query.switch("problems", "Problems only")]
+    if len(listing.variables) < len(listing.table):
+        switches.append(query.switch("group", "By variable"))
+    grouped = len(switches) > 1 and switches[1].on
+    positions = listing.rows(sort, search.strip(), problems=switches[0].on, grouped=grouped)
+    names = listing.table.index
+    found = np.flatnonzero(positions == names.get_loc(selected))
+    at = int(found[0]) if len(found) else -1
+    pages = max(-(-len(positions) // PAGE_ROWS), 1)
+    page = min(int(query.number("page", max(at, 0) // PAGE_ROWS + 1, 1, 10**9, "The page")), pages)
+    shown = positions[(page - 1) * PAGE_ROWS : page * PAGE_ROWS]
+    return Table(
+        columns=columns,
+        rows=rows_of(listing, shown, columns, grouped),
+        sort=sort,
+        search=search,
+        switches=switches,
+        page=page,
+        pages=pages,
+        matches=len(positions),
+        previous=names[positions[at - 1]] if at > 0 else "",
+        next=names[positions[at + 1]] if at + 1 < len(positions) else "",
+    )

@@ -1,0 +1,124 @@
+"""The Joint tab: several parameters at once, and every R-hat of the selected one."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+import mixlens
+from mixlens import Fit, InputError
+from mixlens.stats.gelman import after_burnin, brooks_gelman, psrf
+from mixlens.stats.joint import joint_limit, pairwise
+from mixlens_dashboard import numbers
+from mixlens_dashboard.analysis import JOINT_DEFAULT, Analysis
+from mixlens_dashboard.plots.chart import Card
+from mixlens_dashboard.plots.pair import orthant_card
+from mixlens_dashboard.plots.parameter import Parameter
+from mixlens_dashboard.plots.shrink import CLASSIC_LIMIT, shrink_card
+from mixlens_dashboard.views.tabs.tab import Focus, Tab
+
+MOST_PARAMETERS = 8
+SEPARATOR = "\n"
+
+
+def joint(focus: Focus) -> Tab:
+    fit, query = focus.analysis.fit, focus.query
+    names = _chosen_names(focus)
+    context: dict[str, Any] = {
+        "chips": [(name, SEPARATOR.join(n for n in names if n != name)) for name in names],
+        "can_add": len(names) < MOST_PARAMETERS,
+        "names": focus.analysis.suspects,
+        "rhats": focus.about_parameter("rhats", _all_rhats, focus.analysis),
+        "rstar": None,
+        "test": None,
+    }
+    cards = [focus.about_parameter("shrink", shrink_card)]
+    if len(names) > 1:
+        test = focus.keep("joint test", tuple(names), lambda: _test(fit, names))
+        pairs = [f"{i},{j}" for i, j in test["pairs"]]
+        pair = query.get("pair") if query.get("pair") in pairs else pairs[0]
+        a, b = (names[int(i)] for i in pair.split(","))
+        cards.append(focus.keep("orthant", (a, b), lambda: _orthant(fit, a, b)))
+        context |= {"test": test, "pair": pair}
+    if query.switch("rstar", "R*").on:
+        focus.viewer.report("Training the classifier for R*", 0, 0)
+        context["rstar"] = focus.keep("rstar", None, lambda: _rstar(fit))
+    return Tab(cards, context)
+
+
+def _chosen_names(focus: Focus) -> list[str]:
+    """`joint` lists them, and `add` brings one more."""
+    fit, query = focus.analysis.fit, focus.query
+    names = query.get("joint").split(SEPARATOR)
+    if query.get("joint") and not all(name in fit for name in names):
+        query.reject("joint", "Not all of {} are parameters of this fit.")
+    if not query.get("joint"):
+        names = focus.analysis.suspects[:JOINT_DEFAULT]
+    if query.get("add") and query.get("add") not in fit:
+        query.reject("add", "There is no parameter named {} here.")
+    if added := query.values.pop("add", ""):
+        names = [*names, added]
+        query.values["joint"] = SEPARATOR.join(dict.fromkeys(names))
+    return list(dict.fromkeys(names))[:MOST_PARAMETERS]
+
+
+def _test(fit: Fit, names: list[str]) -> dict[str, Any]:
+    x = fit.stack(names)
+    result, matrix = mixlens.joint_rhat_inf(x), pairwise(x)
+    ranked = np.nan_to_num(matrix)
+    return {
+        "names": names,
+        "result": result,
+        "words": result.describe(names, chains=fit.chains),
+        "matrix": matrix,
+        "pair_limit": joint_limit(2 * fit.n_chains, 2, result.alpha),
+        "pairs": sorted(itertools.combinations(range(len(names)), 2), key=lambda at: -ranked[at]),
+        "brooks_gelman": brooks_gelman(x),
+    }
+
+
+def _orthant(fit: Fit, a: str, b: str) -> Card:
+    result = mixlens.joint_rhat_inf(fit.stack([a, b]))
+    return orthant_card(Parameter.of(fit, a), Parameter.of(fit, b), result.corner, result.direction)
+
+
+def _rstar(fit: Fit) -> dict[str, Any]:
+    try:
+        result = mixlens.rstar(fit)
+    except InputError as error:
+        return {"words": str(error), "importance": {}}
+    return {"words": result.describe(), "importance": result.importance.head(5).to_dict()}
+
+
+def _all_rhats(p: Parameter, analysis: Analysis) -> list[tuple[str, str, str, str, bool]]:
+    """Label, glossary term, value, limit, and whether the value is past it."""
+    row, limit = analysis.diagnosis.table.loc[p.name], analysis.diagnosis.limits.rhat
+    kept = p.x[:, after_burnin(p.iterations) :]
+    point, upper = psrf(kept) if min(kept.shape) > 1 else (math.nan, math.nan)
+    entries = [
+        ("Gelman-Rubin, as in coda", "gelman", point, CLASSIC_LIMIT),
+        ("its upper limit", "gelman", upper, CLASSIC_LIMIT),
+        ("basic, unsplit", "rhat_basic", mixlens.rhat_basic(p.x, split=False), limit),
+        ("basic, split", "split", mixlens.rhat_basic(p.x), limit),
+        ("bulk", "rhat", mixlens.rhat_bulk(p.x), limit),
+        ("folded", "rhat", mixlens.rhat_folded(p.x), limit),
+        ("R-hat-inf", "rhat_inf", row["rhat_inf"], row["rhat_inf_limit"]),
+    ]
+    if "rhat_nested" in row:
+        entries.append(("nested", "nested", row["rhat_nested"], limit))
+    rows = [
+        (label, term, numbers.rhat(value), numbers.rhat(most), bool(value > most))
+        for label, term, value, most in entries
+    ]
+    calibrated = numbers.p_value(row["rhat_inf_p"])
+    return [
+        *rows,
+        (
+            "calibrated p (mixlens extension)",
+            "calibrated",
+            calibrated,
+            "Holm, 0.05",
+            bool(row["chains_disagree"]),
+        ),
+    ]

@@ -1,0 +1,48 @@
+"""The Sampler tab: what the sampler recorded about itself, and where it diverged."""
+
+from mixlens import Fit
+from mixlens.diagnosis.whatif import divergent_pair
+from mixlens.stats.hmc import EBFMI_LIMIT, by_chain
+from mixlens_dashboard.plots.pair import divergence_card
+from mixlens_dashboard.plots.parameter import Parameter
+from mixlens_dashboard.plots.sampler import depth_card, energy_card
+from mixlens_dashboard.views.choosing import chosen_name
+from mixlens_dashboard.views.tabs.tab import Focus, Tab
+from mixlens_dashboard.vocabulary import SAMPLER_STATISTICS
+
+PAIR_CANDIDATES = 40
+MOST_ROWS = 16
+
+
+def sampler(focus: Focus) -> Tab:
+    fit, suspects = focus.analysis.fit, focus.analysis.suspects
+    candidates = suspects[:PAIR_CANDIDATES] or fit.names[:2]
+    telling = focus.keep("telling pair", None, lambda: divergent_pair(fit, candidates))
+    x = chosen_name(focus.query, "x", fit, telling[0])
+    y = chosen_name(focus.query, "y", fit, telling[1])
+    cards = [
+        focus.keep(
+            "pair", (x, y), lambda: divergence_card(Parameter.of(fit, x), Parameter.of(fit, y))
+        )
+    ]
+    if fit.sampler:
+        cards += focus.keep("sampler plots", None, lambda: [energy_card(fit), depth_card(fit)])
+    return Tab(cards, {"x": x, "y": y, "names": suspects, **_chains(fit)})
+
+
+def _chains(fit: Fit) -> dict[str, object]:
+    """Of many chains, those with the most divergences."""
+    table = by_chain(fit)
+    if len(table) > MOST_ROWS and "divergences" in table:
+        table = table.sort_values("divergences", ascending=False, kind="stable")
+    columns = {key: SAMPLER_STATISTICS[key] for key in table}
+
+    def alarmed(key: str, value: float) -> bool:
+        return value > 0 if key == "divergences" else key == "ebfmi" and value < EBFMI_LIMIT
+
+    rows = {
+        chain: [(columns[key].text(value, row), alarmed(key, value)) for key, value in row.items()]
+        for chain, row in table.head(MOST_ROWS).to_dict("index").items()
+    }
+    missing = [one.label for key, one in SAMPLER_STATISTICS.items() if key not in table]
+    return {"columns": columns, "rows": rows, "missing": missing}

@@ -1,0 +1,42 @@
+"""What a tab is given, and what it returns."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from mixlens_dashboard.analysis import Analysis
+from mixlens_dashboard.plots.chart import Card
+from mixlens_dashboard.plots.parameter import Parameter
+from mixlens_dashboard.query import Query
+from mixlens_dashboard.viewer import Viewer
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Focus:
+    viewer: Viewer
+    query: Query
+    analysis: Analysis
+    name: str
+
+    @property
+    def parameter(self) -> Parameter:
+        return self.keep("parameter", self.name, lambda: Parameter.of(self.analysis.fit, self.name))
+
+    def keep(self, slot: str, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Made again only when the analysis or the key changes, not when the table is sorted."""
+        return self.viewer.keep(slot, (self.analysis, key), make)
+
+    def about_parameter(
+        self, slot: str, make: Callable[..., Value], *given: Any, **options: Any
+    ) -> Value:
+        """`make(parameter, ...)`, kept while the parameter and the other arguments stay the same."""
+        key = (self.name, given, tuple(options.items()))
+        return self.keep(slot, key, lambda: make(self.parameter, *given, **options))
+
+
+@dataclass(frozen=True)
+class Tab:
+    cards: Sequence[Card]
+    context: dict[str, Any] = field(default_factory=dict)

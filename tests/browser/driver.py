@@ -1,0 +1,133 @@
+"""Real servers and a real Chromium, for the browser tests, the benchmarks and the screenshots."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from playwright.sync_api import sync_playwright
+
+MIXLENS = [sys.executable, "-m", "mixlens_dashboard"]
+QUIET_FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+PATIENCE_MS = 90_000
+
+# The columns of every figure on the page, by the slot that it is in.
+CHARTS = """root => Object.fromEntries([...root.querySelectorAll("[data-plot]")].map((slot) => {
+    const view = [...Bokeh.index].find((view) => slot.contains(view.el));
+    const layers = view.model.renderers.map(({data_source: source}) => [source.name, source.data]);
+    return [slot.dataset.plot, JSON.parse(JSON.stringify(Object.fromEntries(layers)))];
+}))"""
+
+
+@contextmanager
+def chromium():
+    """A Chromium on PATH, or else Playwright's own."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET_FLAGS)
+        yield browser
+        browser.close()
+
+
+class Server:
+    """`mixlens ARGUMENTS` in a process of its own, on a free port unless one is given."""
+
+    def __init__(self, *arguments, env=None, command=MIXLENS, cwd=None):
+        port = [] if "--port" in arguments else ["--port", "0"]
+        self._log = tempfile.TemporaryFile("w+")  # noqa: SIM115
+        self.process = subprocess.Popen(
+            [*command, *map(str, arguments), *port, "--no-browser"],
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            text=True,
+            env=os.environ | (env or {}),
+            cwd=cwd,
+        )
+        self.url = self.process.stdout.readline().strip()
+        assert self.url.startswith("http"), self.log()
+
+    def log(self):
+        self._log.seek(0)
+        return self._log.read()
+
+    def stop(self):
+        self.process.send_signal(signal.SIGINT)
+        try:
+            return self.process.wait(30)
+        finally:
+            self.process.kill()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, failure, *_):
+        self.stop()
+        assert failure or "Traceback" not in self.log(), self.log()
+
+
+class Tab:
+    """A page that remembers console errors, and blocks and remembers requests that leave loopback."""
+
+    def __init__(self, context):
+        self.page = context.new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.faults = []
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
+        self.page.route(self._is_outside, self._block)
+
+    @staticmethod
+    def _is_outside(url):
+        parts = urlsplit(url)
+        return parts.scheme.startswith("http") and parts.hostname not in ("127.0.0.1", "localhost")
+
+    def _block(self, route):
+        self.faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def __call__(self, selector):
+        return self.page.locator(selector)
+
+    def open(self, url):
+        self.page.goto(url)
+        return self.settle()
+
+    def settle(self):
+        """Wait until the answer to the last action is drawn."""
+        self(".mixlens[aria-busy=false]").wait_for()
+        self.page.evaluate("() => new Promise((r) => requestAnimationFrame(() => setTimeout(r)))")
+        return self
+
+    def click(self, selector):
+        self(selector).first.click()
+        return self.settle()
+
+    def enter(self, selector, text):
+        self(selector).fill(text)
+        self(selector).press("Enter")
+        return self.settle()
+
+    def choose(self, name):
+        """Click a parameter's row."""
+        self("tr[data-param]").nth(self.rows().index(name)).click()
+        return self.settle()
+
+    def show(self, tab):
+        return self.click(f".tabs [value={tab}]")
+
+    def rows(self):
+        return self("tr[data-param]").evaluate_all("rows => rows.map((row) => row.dataset.param)")
+
+    def subject(self):
+        return self("[data-subject]").text_content()
+
+    def text(self, selector="main"):
+        return " ".join(self(selector).first.inner_text().split())
+
+    def charts(self):
+        return self(".mixlens").evaluate(CHARTS)
