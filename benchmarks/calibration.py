@@ -59,13 +59,17 @@ HEALTHY: dict[str, Law] = {
 }
 
 
+def as_fit(block: Floats) -> mixlens.Fit:
+    return mixlens.load(block, axes="parameter,chain,draw")
+
+
 def summaries(
     law: Law, label: str, count: int, shape: Shape, stats: str = "default"
 ) -> pd.DataFrame:
     """The summary of so many independent parameters, each (chain, draw)."""
     rng, width = seeded(label, shape), max(BATCH // int(np.prod(shape)), 1)
     blocks = (law(rng, (min(width, count - done), *shape)) for done in range(0, count, width))
-    return pd.concat(mixlens.summary(np.moveaxis(block, 0, 2), stats=stats) for block in blocks)
+    return pd.concat(mixlens.summary(as_fit(block), stats=stats) for block in blocks)
 
 
 def share(flags: Iterable[bool], digits: int = 0) -> str:
@@ -78,7 +82,7 @@ def whole_fits(scale: float) -> Rows:
     yield [f"{fits} fits of", *codes]
     for name, law in HEALTHY.items():
         rng = seeded("fits", name)
-        draws = (np.moveaxis(law(rng, (200, *USUAL)), 0, 2) for _ in range(fits))
+        draws = (as_fit(law(rng, (200, *USUAL))) for _ in range(fits))
         found = [{finding.code for finding in mixlens.diagnose(x).findings} for x in draws]
         yield [name, *(share(code in fit for fit in found) for code in codes)]
 
@@ -87,13 +91,13 @@ def single(scale: float) -> Rows:
     """Healthy parameters with p < 0.05. In brackets, the share tested, where it is not all."""
     yield ["chains x draws", "runs", *HEALTHY]
     for chains, draws, runs in (
-        (1, 4000, 2000),
-        (2, 2000, 2000),
+        (1, 4000, 1000),
+        (2, 2000, 1000),
         (4, 1000, 2000),
-        (16, 1000, 1000),
-        (128, 1000, 400),
-        (128, 100, 1000),
-        (1024, 40, 400),
+        (16, 500, 1000),
+        (128, 500, 400),
+        (128, 100, 600),
+        (1024, 40, 200),
     ):
         count = round(runs * scale)
         tables = (summaries(law, name, count, (chains, draws)) for name, law in HEALTHY.items())
@@ -239,7 +243,7 @@ def naming_rates(kind: str, case: str, count: int, seed: str) -> tuple[float, fl
 
 def naming(scale: float) -> Rows:
     """Planted faults named right; in brackets, named wrong. The rest are left unnamed."""
-    count = round(300 * scale)
+    count = round(200 * scale)
     yield [f"{count} runs of", *NAMING_CASES]
     for kind in (*KINDS, *FAINT):
         rates = (naming_rates(kind, case, count, "naming") for case in NAMING_CASES)
@@ -275,9 +279,8 @@ def nested(scale: float) -> Rows:
             rng = seeded("nested", groups, members, draws, spread)
             x = ar1(0.5)(rng, (count, groups * members, draws))
             x += spread * rng.normal(size=(count, groups, 1)).repeat(members, axis=1)
-            cells.append(
-                share(mixlens.diagnose(np.moveaxis(x, 0, 2), superchains=groups).table.rhat_high, 1)
-            )
+            table = mixlens.diagnose(as_fit(x), superchains=groups).table
+            cells.append(share(table["rhat_high"], 1))
         yield [f"{groups} x {members} x {draws}", *cells]
 
 

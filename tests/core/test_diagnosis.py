@@ -50,6 +50,12 @@ def test_funnel_leads_with_divergences_and_names_taus_lower_tail():
     assert not any(LONGER.search(finding.advice) for finding in diagnosis.findings)
 
 
+def test_a_stall_that_several_parameters_share_is_told_once_and_laid_to_the_divergences():
+    _, diagnosis = sample("pymc_eight_schools.nc")
+    assert sum("chain 3 is stuck" in finding.message for finding in diagnosis.findings) == 1
+    assert "divergences" in by_code(diagnosis)["rhat_high"].advice
+
+
 def test_nominal_cauchy_leads_with_its_worst_element():
     _, diagnosis = sample("cauchy_nominal")
     assert not diagnosis.ok

@@ -88,11 +88,9 @@ def remedies(case: Case, fault: Fault) -> list[str]:
     fit = case.fit
     if fault.kind == "modes":
         return [MODES]
-    if fault.kind == "stuck":
-        return [stuck(fit)]
-    cures = [DRIFT] if fault.kind == "drift" else []
+    cures = [DRIFT] if fault.kind == "drift" else [stuck(fit)] if fault.kind == "stuck" else []
     if case.n_divergences:
-        return [*cures, DIVERGENCES_FIRST]
+        return [DIVERGENCES_FIRST, *cures]
     if case.has_modes:
         return [*cures, MODES]
     if fault.kind in ("shift", "width"):

@@ -117,7 +117,7 @@ def _with_fault(case: Case, name: str, rule: str) -> str:
     if not case.is_news(name):
         return rule
     clause = phrases.fault_clause(case.fault(name), case.fit.chains, case.fit.n_draws)
-    return f"{short(name)}: {clause}. {rule}"
+    return f"{short(name)}: {clause}. {rule}" if case.is_news(clause) else rule
 
 
 def _mixing(case: Case, code: str, names: list[str], message: str, last_resort: str) -> Finding:

@@ -60,12 +60,13 @@ def explain_difference(x: Draws, scores: Draws) -> Difference | None:
         "upper tail": trimmed(-math.inf, high),
     }
     cause, runner_up = sorted(left, key=left.__getitem__)[:2]
-    noise, gain = inflation(features[cause]), contrast.disagreement(ranked) - left[cause]
+    whole = contrast.disagreement(ranked)
+    noise, gain = inflation(features[cause]), whole - left[cause]
+    freedom = (len(ranked) - 1) * len(contrast.edge_levels(x.size))
     by_chance = 2 * math.log(len(x)) + 3 * (len(ranked) - 2)
-    if not gain > noise * (CLEAR_GAIN + by_chance):
+    if whole < freedom + 3 * math.sqrt(2 * freedom) or gain < noise * (CLEAR_GAIN + by_chance):
         return None
 
-    freedom = (len(ranked) - 1) * len(contrast.edge_levels(x.size))
     is_close = left[runner_up] - left[cause] < CLEAR_LEAD * noise
     if is_close or left[cause] > 1.5 * freedom * noise + gain / 4:
         return Difference(None, chain)
