@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import pandas as pd
 
@@ -29,6 +30,9 @@ class WhatIf:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    MENU_SIZE: ClassVar[int] = 200
+    """The most parameters to offer in a menu."""
+
     fit: Fit
     diagnosis: Diagnosis
     whole: Fit
@@ -47,7 +51,7 @@ class Analysis:
     @cached_property
     def suspects(self) -> list[str]:
         """The worst parameters that are fit to be plotted against each other."""
-        return worst_varying(self.diagnosis.table, 200)
+        return worst_varying(self.diagnosis.table, self.MENU_SIZE)
 
 
 def worst_varying(table: pd.DataFrame, count: int) -> list[str]:

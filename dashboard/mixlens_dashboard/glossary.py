@@ -1,6 +1,7 @@
-"""The glossary. Formulas are typeset as MathML, which browsers draw with nothing to fetch."""
+"""The glossary. Formulas are typeset as SVG outlines, which need no font and nothing fetched."""
 
 import functools
+import threading
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,8 @@ from pathlib import Path
 from markupsafe import Markup
 
 SOURCE = Path(__file__).with_name("assets") / "glossary.toml"
+
+_typesetting = threading.Lock()  # All formulas are read from one open font.
 
 
 @dataclass(frozen=True)
@@ -19,10 +22,12 @@ class Entry:
     lesson: str = ""
 
     @functools.cached_property
-    def mathml(self) -> Markup:
-        from latex2mathml.converter import convert
+    def typeset(self) -> Markup:
+        import ziamath
 
-        return Markup(convert(self.formula, display="block"))
+        with _typesetting:
+            ziamath.config.svg2, ziamath.config.precision = False, 2
+            return Markup(ziamath.Latex(self.formula, size=19, color="currentColor").svg())
 
 
 @functools.cache

@@ -12,7 +12,8 @@ from mixlens.arrays import Floats
 from mixlens.stats.shape import long_tailed_bulk
 from mixlens_dashboard import numbers
 
-LONGEST_LABEL = 40
+LONGEST_LABEL = 28
+LOG_RANGE = 30
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Axis:
     def at(self, share: float) -> float:
         """The position that far along the axis."""
         return self.start + share * (self.end - self.start)
+
+    def share(self, position: ArrayLike) -> Floats:
+        """How far along the axis a position is."""
+        return (np.asarray(position, dtype=float) - self.start) / (self.end - self.start)
 
 
 def as_text(label: str) -> str:
@@ -81,6 +86,13 @@ class Scale:
         finite = values[np.isfinite(values)]
         return cls(long_tailed_bulk(finite) if len(finite) else None)
 
+    @classmethod
+    def logarithmic_if_suited(cls, values: Floats) -> "Scale":
+        """Positive values that span decades, as a scale parameter's do, get a log axis."""
+        low = values.min()
+        spans_decades = 0 < LOG_RANGE * low < values.max() < math.inf
+        return cls((0, float(low) / 1000)) if spans_decades else cls.suited_to(values)
+
     def place(self, values: ArrayLike) -> Floats:
         values = np.asarray(values, dtype=float)
         return np.arcsinh((values - self.bulk[0]) / self.bulk[1]) if self.bulk else values
@@ -93,7 +105,8 @@ class Scale:
         axis = spanning(shortened(name), *map(self.place, values), pad=pad)
         if not self.bulk:
             return axis
-        label = f"{shortened(name, 16)} (tails compressed)"
+        logarithmic = self.bulk[0] == 0 and axis.start > 0
+        label = f"{shortened(name, 14)} ({'log scale' if logarithmic else 'compressed'})"
         return Axis(label, axis.start, axis.end, self._round_ticks(axis))
 
     def _round_ticks(self, axis: Axis) -> list[tuple[float, str]]:

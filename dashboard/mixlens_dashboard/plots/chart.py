@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from mixlens_dashboard.plots import style
 from mixlens_dashboard.plots.axes import Axis, as_text
+from mixlens_dashboard.plots.labels import Labeller, Spot
 
 Colors = str | Sequence[str]
 
@@ -24,7 +25,7 @@ class Key:
     label: str
     color: str
     shape: str = "solid"
-    """A line's dash, or `box`, `band`, `dot` or `tick`."""
+    """A line's dash, or `box`, `band`, `tick` or a marker's name."""
 
 
 class Chart:
@@ -34,6 +35,7 @@ class Chart:
         self.x, self.y = x, y
         self.layers: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self.keys: list[Key] = []
+        self._labeller = Labeller(x, y)
 
     def shade(
         self, left: ArrayLike, right: ArrayLike, bottom: ArrayLike, top: ArrayLike,
@@ -58,6 +60,7 @@ class Chart:
         dash: str = "solid", width: float = 1.8, alpha: float = 1,
     ) -> None:  # fmt: skip
         paths = {"xs": [np.asarray(x, dtype=float)], "ys": [np.asarray(y, dtype=float)]}
+        self._labeller.occupy_path(x, y)
         self._add("lines", **paths, color=color, dash=dash, width=width, alpha=alpha)
 
     def chain_lines(self, x: ArrayLike, curves: np.ndarray, series: Iterable[style.Series]) -> None:
@@ -79,6 +82,7 @@ class Chart:
     ) -> None:  # fmt: skip
         """Points with a hover. A click on one selects its entry of `params`."""
         look = {"color": color, "marker": marker, "size": size, "alpha": alpha}
+        self._labeller.occupy(x, y)
         self._add("dots", x=x, y=y, **look, tip=tips, param=params)
 
     def rug(self, x: ArrayLike, label: str = "divergence") -> None:
@@ -94,13 +98,16 @@ class Chart:
     ) -> None:  # fmt: skip
         self._add("labels", x=x, y=y, text=text, color=color, align=align, baseline=baseline)
 
-    def limit(
-        self, y: float, text: str, color: str = style.ALARM, dash: str = "dashed",
-        align: str = "right",
-    ) -> None:  # fmt: skip
-        """A level line that carries its own label."""
+    def limit(self, y: float, text: str, color: str = style.ALARM, dash: str = "dashed") -> None:
+        """A level line that carries its own label. Add it last: the label avoids what is drawn."""
         self.line([self.x.start, self.x.end], [y, y], color, dash, width=1.2)
-        self.text(self.x.at(0.99 if align == "right" else 0.01), y, text, color, align, "bottom")
+        self._label(text, color, self._labeller.along_level(y, text))
+
+    def point_label(self, x: float, y: float, text: str, color: str) -> None:
+        self._label(f"  {text}  ", color, self._labeller.beside_point(x, y, text))
+
+    def _label(self, text: str, color: str, spot: Spot) -> None:
+        self.text(spot.x, spot.y, text, color, spot.align, spot.baseline)
 
     def upright_limit(
         self, x: float, text: str, color: str = style.ALARM, height: float = 0.99

@@ -84,7 +84,7 @@ def _rhat_overlay(a: Parameter, b: Parameter) -> Chart | None:
     if first.limit == second.limit:
         chart.limit(first.limit, f"R-hat-inf limit {numbers.rhat(first.limit)}")
     else:
-        chart.limit(first.limit, f"limit for A {numbers.rhat(first.limit)}", align="left")
+        chart.limit(first.limit, f"limit for A {numbers.rhat(first.limit)}")
         chart.limit(second.limit, f"limit for B {numbers.rhat(second.limit)}")
     tips = [
         f"near the {level:.0%} quantile\nA: {numbers.rhat(one)}\nB: {numbers.rhat(two)}"
@@ -95,7 +95,7 @@ def _rhat_overlay(a: Parameter, b: Parameter) -> Chart | None:
 
 
 def _ess_overlay(levels: Floats, sizes: list[Floats], names: list[str], limit: float) -> Chart:
-    chart = ess.ess_chart(quantile_axis(), limit, *sizes)
+    chart = Chart(quantile_axis(), ess.ess_axis(limit, *sizes))
     for values, (letter, color, marker) in zip(sizes, SIDES, strict=True):
         chart.line(levels, values, color, width=1.2)
         chart.marks(levels, values, color, marker, 6)
@@ -105,4 +105,5 @@ def _ess_overlay(levels: Floats, sizes: list[Floats], names: list[str], limit: f
         for name, one, two in zip(names, *sizes, strict=True)
     ]
     chart.probes(levels, tips)
+    ess.draw_limit(chart, limit)
     return chart

@@ -9,7 +9,7 @@ from mixlens_dashboard.plots.axes import Axis, from_zero, shortened
 from mixlens_dashboard.plots.chart import Card, Chart
 from mixlens_dashboard.plots.parameter import Parameter
 
-HINT = "Mixed chains have the same shape, apart from small wiggles."
+HINT = "Look for the same shape in every chain, but for small wiggles."
 MOST_TICKS = 15
 
 

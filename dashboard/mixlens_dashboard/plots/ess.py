@@ -24,13 +24,13 @@ MOST_RUG_TICKS = 400
 
 
 def local_ess_card(p: Parameter, limit: float) -> Card:
-    hint = "A dip below the line is a region that the sampler enters and leaves too seldom."
+    hint = "A dip below the line is a region that is visited too seldom."
     chart = None if p.obstacle else _profile(p, MIDDLES, local_ess_profile(p.x), INTERVALS, limit)
     return Card("local_ess", "Local ESS", "local_ess", hint, chart, p.obstacle, half=True)
 
 
 def quantile_ess_card(p: Parameter, limit: float) -> Card:
-    hint = "A quantile below the line is too noisy to report, as an interval's end for instance."
+    hint = "A quantile below the line is too noisy to report."
     chart = (
         None
         if p.obstacle
@@ -48,19 +48,23 @@ def growth_card(p: Parameter, limit: float) -> Card:
     return Card("growth", "ESS against number of draws", "ess", hint, chart, p.obstacle)
 
 
-def ess_chart(x: Axis, limit: float, *sizes: Floats) -> Chart:
-    chart = Chart(x, from_zero("ESS", limit, *sizes, pad=0.15))
+def ess_axis(limit: float, *sizes: Floats) -> Axis:
+    top = from_zero("ESS", limit, *sizes, pad=0.15).end
+    return Axis("ESS", -0.05 * top, top)
+
+
+def draw_limit(chart: Chart, limit: float) -> None:
     chart.limit(limit, f"limit {numbers.count(limit)}")
-    return chart
 
 
 def _profile(p: Parameter, levels: Floats, ess: Floats, names: list[str], limit: float) -> Chart:
-    chart = ess_chart(quantile_axis(), limit, ess)
+    chart = Chart(quantile_axis(), ess_axis(limit, ess))
     low = ess < limit
     chart.line(levels, ess, style.FAINT, width=1.2)
     chart.marks(levels[~low], ess[~low], style.ACCENT)
     chart.marks(levels[low], ess[low], style.ALARM, "inverted_triangle", 9)
     chart.probes(levels, [f"{n}: ESS {numbers.count(e)}" for n, e in zip(names, ess, strict=True)])
+    draw_limit(chart, limit)
     diverged = np.sort(p.x[p.divergent])
     if len(diverged):
         chart.rug(quantile_levels(p.x, diverged[evenly(len(diverged), MOST_RUG_TICKS)]))
@@ -69,7 +73,9 @@ def _profile(p: Parameter, levels: Floats, ess: Floats, names: list[str], limit:
 
 def _growth(p: Parameter, limit: float) -> Chart:
     draws, bulk, tail = ess_growth(p.x)
-    chart = ess_chart(from_zero("draws, all chains together", draws, pad=0.03), limit, bulk, tail)
+    chart = Chart(
+        from_zero("draws, all chains together", draws, pad=0.03), ess_axis(limit, bulk, tail)
+    )
     for label, ess, color, marker in (
         ("bulk ESS", bulk, style.ACCENT, "circle"),
         ("tail ESS", tail, style.SECOND, "square"),
@@ -82,4 +88,5 @@ def _growth(p: Parameter, limit: float) -> Chart:
         for n, b, t in zip(draws, bulk, tail, strict=True)
     ]
     chart.probes(draws, tips)
+    draw_limit(chart, limit)
     return chart

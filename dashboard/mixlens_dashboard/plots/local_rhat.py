@@ -15,10 +15,13 @@ from mixlens_dashboard.plots.parameter import Parameter
 
 TITLE = "Local R-hat, R(x)"
 HINT = (
-    "Where the curve leaves the grey band, the chains disagree on how much lies below x. "
-    "Its peak is R-hat-inf."
+    "Where the curve leaves the grey band, the chains disagree on how much lies below x; "
+    "its peak is R-hat-inf."
 )
-MOST_SHARES = 8
+SLOW_HINT = (
+    "The peak shows where the chains differ most; where the grey band rises above the limit, "
+    "they move so slowly that chance could do that."
+)
 
 
 def local_rhat_card(
@@ -36,18 +39,22 @@ def local_rhat_card(
     _mark_peak(chart, places, profile)
     chart.limit(profile.limit, f"R-hat-inf limit {numbers.rhat(profile.limit)}")
     if not math.isnan(profile.calibrated_limit):
-        text = f"calibrated limit {numbers.rhat(profile.calibrated_limit)} (mixlens extension)"
-        chart.limit(profile.calibrated_limit, text, style.EXTENSION, "dotted", "left")
+        # A healthy curve runs just under this line, so its label goes in the legend.
+        level = profile.calibrated_limit
+        chart.line([chart.x.start, chart.x.end], [level, level], style.EXTENSION, "dashed", 1.2)
+        text = f"calibrated limit {numbers.rhat(level)} (mixlens extension)"
+        chart.key(text, style.EXTENSION, "dashed")
     chart.probes(places, _tips(p, profile, split))
     chart.key(f"{1 - alpha:.1%} pointwise band".replace(".0%", "%"), style.BAND, "band")
-    return Card("local_rhat", TITLE, "local_rhat", HINT, chart)
+    slow = profile.pointwise_limit.max() > profile.limit
+    return Card("local_rhat", TITLE, "local_rhat", SLOW_HINT if slow else HINT, chart)
 
 
 def rhat_axis(profiles: Sequence[RhatProfile]) -> Axis:
     """From 1 to above the limit and every finite point."""
     tops = [one.rhat[np.isfinite(one.rhat)].max(initial=one.limit) for one in profiles]
     reach = max(tops) - 1
-    return Axis("R(x)", 1 - 0.02 * reach, 1 + 1.22 * reach)
+    return Axis("R(x)", 1 - 0.04 * reach, 1 + 1.22 * reach)
 
 
 def draw_curve(chart: Chart, places: Floats, profile: RhatProfile, color: str) -> None:
@@ -79,29 +86,22 @@ def _mark_peak(chart: Chart, places: Floats, profile: RhatProfile) -> None:
     y = min(peak, chart.y.at(0.95))
     color = style.ALARM if peak > np.fmin(profile.limit, profile.calibrated_limit) else style.INK
     chart.marks([x], [y], color, "triangle" if np.isinf(peak) else "circle", 9)
-    text = f"R-hat-inf {numbers.rhat(peak)}"
-    on_left = x > chart.x.at(0.8)
-    label, align = (f"{text}   ", "right") if on_left else (f"   {text}", "left")
-    # A peak that sits among the limits' labels is named in the legend instead.
-    crowded = min(abs(y - profile.limit), np.nan_to_num(abs(y - profile.calibrated_limit), nan=9e9))
-    if crowded > 0.12 * (chart.y.end - chart.y.start):
-        chart.text(x, y, label, color, align, "middle" if np.isinf(peak) else "bottom")
-    else:
-        chart.key(text, color, "dot")
+    chart.point_label(x, y, f"R-hat-inf {numbers.rhat(peak)}", color)
 
 
 def _tips(p: Parameter, profile: RhatProfile, split: bool) -> list[str]:
     halves = 2 if split else 1
-    shown = p.series[:MOST_SHARES] if len(p.chains) > style.MOST_CHAINS else p.series
     heading = "share at or below x" + (", first | second half" if split else "")
-    shares = profile.shares.reshape(len(p.chains), halves, -1)[[one.row for one in shown]].tolist()
+    shares = profile.shares.reshape(len(p.chains), halves, -1)[
+        [one.row for one in p.series]
+    ].tolist()
     tips = []
     for k, (x, level, r) in enumerate(zip(profile.x, profile.quantile, profile.rhat, strict=True)):
         lines = [
             f"R(x) = {numbers.rhat(r)} at x = {p.write(x)} ({numbers.percent(level)})",
             heading,
         ]
-        for one, parts in zip(shown, shares, strict=True):
+        for one, parts in zip(p.series, shares, strict=True):
             lines.append(f"{one.label}: {' | '.join(f'{part[k]:.1%}' for part in parts)}")
         tips.append("\n".join(lines))
     return tips

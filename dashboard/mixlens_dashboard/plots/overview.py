@@ -42,14 +42,7 @@ def overview_card(table: pd.DataFrame, worst: Ints, limits: Limits, selected: st
     if limits.ess >= 1:
         chart.upright_limit(np.log10(limits.ess), f"ESS limit {numbers.count(limits.ess)}")
     for at in np.flatnonzero(table.index == selected):
-        chart.text(
-            x[at],
-            y[at] + 0.025 * (chart.y.end - chart.y.start),
-            shortened(selected),
-            style.INK,
-            "left" if x[at] < chart.x.at(0.5) else "right",
-            "bottom",
-        )
+        chart.point_label(x[at], y[at], shortened(selected), style.INK)
     grouped = (
         " A larger point is the worst of several close together." if len(kept) < len(x) else ""
     )
@@ -68,7 +61,8 @@ def _draw_points(chart: Chart, points: pd.DataFrame) -> None:
             for row in group.itertuples()
         ]
         size = (11 if len(points) < 200 else 6) + 2 * np.log10(group["crowd"])
+        size *= 0.8 if status.marker == "circle" else 1.25
         chart.dots(
             group["x"], group["y"], status.color, tips, status.marker, size, 0.75, list(group.index)
         )
-        chart.key(f"{status.sign} {status.label}", status.color, "dot")
+        chart.key(status.label, status.color, status.marker)

@@ -1,6 +1,7 @@
 """Two parameters against each other."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,12 +15,13 @@ MOST_POINTS = 2000
 
 
 def divergence_card(a: Parameter, b: Parameter) -> Card:
+    a, b = _for_scatter(a, b)
     chart = _empty(a, b)
     _scatter(chart, a, b, ~a.divergent, style.BAND, MOST_POINTS)
-    chart.key("draw", style.BAND, "dot")
+    chart.key("draw", style.BAND, "circle")
     if a.divergent.any():
-        _scatter(chart, a, b, a.divergent, style.ALARM, MOST_POINTS // 2, "diamond", 8, 0.9)
-        chart.key("divergence", style.ALARM, "dot")
+        _scatter(chart, a, b, a.divergent, style.ALARM, MOST_POINTS // 2, "diamond", 10, 0.9)
+        chart.key("divergence", style.ALARM, "diamond")
     hint = "Divergences that gather in one place, such as a funnel's neck, show what to reparameterise."
     return Card("pair", "Pair plot", "divergence", hint + _thinned(a), chart)
 
@@ -28,20 +30,26 @@ def orthant_card(
     a: Parameter, b: Parameter, corner: Sequence[float], direction: Sequence[str]
 ) -> Card:
     """The draws coloured by chain, with the orthant at `corner` shaded."""
+    a, b = _for_scatter(a, b)
     chart = _empty(a, b)
     rows = np.arange(len(a.x))[:, None]
     for one in a.series:
         mine = np.broadcast_to(rows == one.row, a.x.shape)
         _scatter(chart, a, b, mine, one.color, MOST_POINTS // len(a.series), alpha=0.5)
-        chart.key(one.label, one.color, "dot")
+        chart.key(one.label, one.color, "circle")
     if corner:
         x, y = float(a.scale.place(corner[0])), float(b.scale.place(corner[1]))
         far_x = chart.x.start if direction[0] == "<=" else chart.x.end
         far_y = chart.y.start if direction[1] == "<=" else chart.y.end
         chart.shade([min(x, far_x)], max(x, far_x), min(y, far_y), max(y, far_y))
         chart.line([far_x, x, x], [y, y, far_y], style.INK, "dashed", width=1.2)
-    hint = "The chains differ most in their share of draws inside the shaded corner."
+    hint = "The chains differ most in their share of the shaded corner."
     return Card("orthant", "Worst orthant", "joint", hint + a.shown, chart, half=True)
+
+
+def _for_scatter(*parameters: Parameter) -> list[Parameter]:
+    """A funnel's neck shows only on a log axis."""
+    return [replace(p, logarithmic=True) for p in parameters]
 
 
 def _empty(a: Parameter, b: Parameter) -> Chart:

@@ -8,6 +8,7 @@ import numpy as np
 from mixlens import Fit
 from mixlens.arrays import Draws, Flags, Ints
 from mixlens.stats.ranks import rank_ecdf
+from mixlens.stats.shape import long_tailed_bulk
 from mixlens.summary.measure import FEWEST_DRAWS
 from mixlens_dashboard import numbers
 from mixlens_dashboard.plots import style
@@ -21,6 +22,8 @@ class Parameter:
     chains: tuple[int, ...]
     iterations: Ints
     divergent: Flags
+    logarithmic: bool = False
+    """Whether a log axis may be used."""
 
     @classmethod
     def of(cls, fit: Fit, name: str) -> "Parameter":
@@ -47,7 +50,7 @@ class Parameter:
 
     @cached_property
     def scale(self) -> Scale:
-        return Scale.suited_to(self.x)
+        return (Scale.logarithmic_if_suited if self.logarithmic else Scale.suited_to)(self.x)
 
     @cached_property
     def series(self) -> list[style.Series]:
@@ -66,9 +69,10 @@ class Parameter:
     @cached_property
     def _spread(self) -> float:
         finite = self.x[np.isfinite(self.x)]
-        if self.scale.bulk:
-            return self.scale.bulk[1]
-        return float(np.ptp(finite)) / 6 if len(finite) else 0.0
+        if not len(finite):
+            return 0.0
+        bulk = long_tailed_bulk(finite)
+        return bulk[1] if bulk else float(np.ptp(finite)) / 6
 
     def write(self, value: float) -> str:
         """One of its values, to the digits that tell its draws apart."""

@@ -32,5 +32,5 @@ def quantiles_card(p: Parameter, table: pd.DataFrame) -> Card:
     ]
     chart.probes(places, tips)
     chart.key("± 2 MCSE", style.BAND, "band")
-    hint = "Another run would usually land in the grey box: report no digit finer than that."
+    hint = "The grey box is Monte Carlo noise: report no finer digit."
     return Card("quantiles", "Quantiles and their MCSE", "mcse", hint, chart, half=True)

@@ -28,17 +28,17 @@ def rank_card(p: Parameter, *, ecdf: bool = False, split: bool = False) -> Card:
     if ecdf:
         chart = _differences(bands, series)
         hint = (
-            "Mixed chains stay in the grey band; a line above it has too many low draws, "
-            "a line below it too few."
+            "Each should keep near zero: above is too many low draws, below too few, "
+            "and a flaring band is slow mixing."
         )
     elif many:
         chart = _heat_map(bands, series)
-        hint = "Mixed chains give a pale map; a dot marks a cell that chance does not explain."
+        hint = "The map should be pale; a dot marks a cell that chance does not explain."
     else:
         chart = _histograms(bands, series)
         hint = (
-            "Mixed chains are flat: a slope is a shifted chain, a U a wider one, a gap a missed "
-            "region, and the band is wide where chains move slowly."
+            "Each should be flat: a slope is a shift, a U more width, a gap a missed region, "
+            "and a flaring band slow mixing."
         )
     return Card("ranks", title, "rank_plot", hint + shown_of(len(series), rows), chart)
 
@@ -72,7 +72,7 @@ def _histograms(bands: RankBands, series: list[style.Series]) -> Chart:
         )
     chart.key("95% band", style.BAND, "band")
     if outside.any():
-        chart.key("outside it", style.ALARM, "dot")
+        chart.key("outside it", style.ALARM, "diamond")
     return chart
 
 

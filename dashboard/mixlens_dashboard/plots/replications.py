@@ -50,7 +50,7 @@ def _histogram(label: str, values: Floats, limit: float) -> ForeignChart:
     counts, edges = np.histogram(values, 25)
     axis = spanning(label, edges, limit)
     with _rendering:
-        bars = hv.Histogram((edges, counts), label, "runs").opts(
+        bars = hv.Histogram((edges, counts), kdims=label, vdims="runs").opts(
             color=style.ACCENT, alpha=0.7, line_color=None, tools=["hover"], backend="bokeh"
         )
         line = hv.VLine(limit).opts(

@@ -10,7 +10,7 @@ from mixlens_dashboard.plots.chart import Card, Chart
 from mixlens_dashboard.plots.parameter import Parameter
 
 CLASSIC_LIMIT = 1.1
-HINT = "Both lines should settle near 1 and stay there, not merely end there."
+HINT = "Both lines should settle near 1, and stay there."
 
 
 def shrink_card(p: Parameter) -> Card:

@@ -28,7 +28,7 @@ def variances_card(p: Parameter, *, split: bool) -> Card:
     ]
     chart.bars(places - 0.2, places + 0.2, low, high, colors, tips, 0.45)
     chart.marks(places, parts.means, colors, size=11)
-    chart.key("mean", style.INK, "dot")
+    chart.key("mean", style.INK, "circle")
     chart.key("± 1 sd", style.BAND, "band")
     hint = "The bars' length is the spread within; the dots' scatter is the spread between."
     return Card(
@@ -64,23 +64,21 @@ def shares_card(p: Parameter, at: float, shares: Floats) -> Card:
     tips = [f"{one.label}: {text}" for one, text in zip(p.series, texts, strict=True)]
     chart.bars(places - 0.3, places + 0.3, 0, shares, [one.color for one in p.series], tips)
     chart.text(places, shares + 0.01, texts, style.INK, baseline="bottom")
-    hint = "Bars of one height give R(x) = 1; the more they differ, the larger it is."
+    hint = "The more the bars differ, the further R(x) is above 1."
     return Card("shares", "Each chain's share below x", "local_rhat", hint, chart)
 
 
-def built_curve_card(p: Parameter, law: Stationary, at: float, point: float) -> Card:
+def built_curve_card(p: Parameter, law: Stationary, level: float, point: float) -> Card:
     """The dashboard's own R(x) plot, with the population curve and the dragged point on it."""
-    card = local_rhat_card(p, by_value=True, split=False)
+    card = local_rhat_card(p, split=False)
     if isinstance(chart := card.chart, Chart):
         grid = law.grid()
-        chart.line(p.scale.place(grid), law.population_rhat(grid, len(p.x)), style.ACCENT, "dashed")
+        levels = law.population_quantile(grid, len(p.x))
+        chart.line(levels, law.population_rhat(grid, len(p.x)), style.ACCENT, "dashed")
         chart.key("endless chains", style.ACCENT, "dashed")
-        x = float(p.scale.place(at))
-        chart.line([x, x], [chart.y.start, chart.y.end], style.SECOND, width=1.2)
-        chart.marks([x], [point], style.SECOND, size=13)
-    return replace(
-        card, hint="The orange point is made from the bars; all such points make the curve."
-    )
+        chart.line([level, level], [chart.y.start, chart.y.end], style.SECOND, width=1.2)
+        chart.marks([level], [point], style.SECOND, size=13)
+    return replace(card, hint="The bars give the orange point; all such points, the curve.")
 
 
 def null_card(null: Replications, published: float, ess: int) -> Card:
@@ -97,7 +95,7 @@ def null_card(null: Replications, published: float, ess: int) -> Card:
     chart.bars(edges[:-1], edges[1:], 0, counts, style.ACCENT, tips, 0.7)
     chart.upright_limit(published, f"published, for ESS 400: {numbers.rhat(published)}")
     chart.upright_limit(limit, f"for ESS {ess:,}: {numbers.rhat(limit)}", style.EXTENSION, 0.9)
-    hint = "A limit is the point that 5% of healthy parameters pass by chance."
+    hint = "A limit is the point that 5% of healthy parameters cross."
     return Card("null", "R-hat-inf when nothing is wrong", "rhat_inf", hint, chart)
 
 

@@ -8,7 +8,7 @@ from mixlens_dashboard.plots.axes import spanning
 from mixlens_dashboard.plots.chart import Card, Chart
 from mixlens_dashboard.plots.parameter import Parameter
 
-HINT = "Mixed chains overlap in one even band, with no trend and no flat stretch."
+HINT = "Look for one even band, with no trend and no flat stretch."
 PROBES = 60
 MOST_TICKS = 400
 
@@ -35,7 +35,7 @@ def trace_card(p: Parameter, buckets: int = 600) -> Card:
     if len(broken):
         places = broken[evenly(len(broken), MOST_TICKS)]
         chart.marks(places, chart.y.at(0.97), style.EXTENSION, "inverted_triangle", 9)
-        chart.key("NaN or infinite", style.EXTENSION, "dot")
+        chart.key("NaN or infinite", style.EXTENSION, "circle")
     _add_probes(chart, p, shown)
     return Card("trace", "Trace", "trace", HINT + p.shown, chart)
 

@@ -76,7 +76,7 @@ def local_curve(bench: Bench) -> Experiment:
     """Unsplit, as in the local R-hat paper, so that each chain has one share."""
     cases = {"shape": "Shape", "laplace": "Laplace", "family": "Pareto family"}
     case = bench.choice("case", "Case", cases)
-    level = bench.slider("x", "Drag x (quantile, %)", 30, 1, 99) / 100
+    level = bench.slider("x", "Drag x (quantile, %)", 10, 1, 99) / 100
     if case == "family":
         law = scenarios.generalised_pareto(bench.slider("xi", "Shape ξ", -0.8, -2, 0.5, 0.1))
     else:
@@ -92,5 +92,5 @@ def local_curve(bench: Bench) -> Experiment:
         judged("rank R-hat", "rhat", mixlens.rhat(p.x, split=False)),
         replace(peak, remark=f"{peak.remark}; {truth}"),
     ]
-    cards = [shares_card(p, at, shares), built_curve_card(p, law, at, point)]
+    cards = [shares_card(p, at, shares), built_curve_card(p, law, level, point)]
     return Experiment(fit, readouts, cards, bench.repeater(sampler, split=False))

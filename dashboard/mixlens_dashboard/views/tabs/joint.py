@@ -28,7 +28,6 @@ def joint(focus: Focus) -> Tab:
     context: dict[str, Any] = {
         "chips": [(name, SEPARATOR.join(n for n in names if n != name)) for name in names],
         "can_add": len(names) < MOST_PARAMETERS,
-        "names": focus.analysis.suspects,
         "rhats": focus.about_parameter("rhats", _all_rhats, focus.analysis),
         "rstar": None,
         "test": None,

@@ -27,7 +27,7 @@ def sampler(focus: Focus) -> Tab:
     ]
     if fit.sampler:
         cards += focus.keep("sampler plots", None, lambda: [energy_card(fit), depth_card(fit)])
-    return Tab(cards, {"x": x, "y": y, "names": suspects, **_chains(fit)})
+    return Tab(cards, {"x": x, "y": y, **_chains(fit)})
 
 
 def _chains(fit: Fit) -> dict[str, object]:
