@@ -1,7 +1,7 @@
 """Joint R-hat-inf: its detection and false-alarm rates, and its cost against plain comparison.
 
-Run `python benchmarks/joint.py [rates] [cost] [rstar]`; by default all three. It is seeded and
-prints Markdown. Times are CPU times.
+Run `python benchmarks/joint.py [rates] [alarms] [cost] [rstar]`; by default all. It is seeded
+and prints Markdown. Times are CPU times.
 """
 
 import sys
@@ -42,16 +42,19 @@ def rates() -> None:
     sample = partial(scenarios.CORRELATION.sample, 4, 1000)
     found = scenarios.replicate_joint(sample, 200).rates.values()
     print("| 0.9, in one of 4 x 1000 | yes |", *(f"{rate:.1%} |" for rate in found))
-    dimensions = (2, 3, 6, 10)
-    print("\n| chains x draws | correlation |", *(f"d = {d} |" for d in dimensions))
+
+
+def alarms() -> None:
+    dimensions = (2, 6, 10)
+    print("| chains x draws | correlation |", *(f"d = {d} |" for d in dimensions))
     print("|---" * (2 + len(dimensions)) + "|")
-    for chains, draws in ((2, 200), (4, 100), (8, 50), (20, 20)):
+    for chains, draws in ((2, 200), (8, 50)):
         for r in (0, 0.9):
             cells = []
             for d in dimensions:
-                sample = partial(healthy, chains, draws, d, r)
-                alarms = scenarios.replicate_joint(sample, 2000, split=False).alarms
-                cells.append(f"{(alarms['joint'] | alarms['margins']).mean():.1%} |")
+                runs = (healthy(chains, draws, d, r, seed) for seed in range(1000))
+                raised = [mixlens.joint_rhat_inf(x, split=False).outcome != "none" for x in runs]
+                cells.append(f"{np.mean(raised):.1%} |")
             print(f"| {chains} x {draws} | {r} |", *cells)
 
 
@@ -107,7 +110,7 @@ def rstar() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"rates": rates, "cost": cost, "rstar": rstar}
+    parts = {"rates": rates, "alarms": alarms, "cost": cost, "rstar": rstar}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"No such part: {', '.join(sorted(unknown))}. Choose from {', '.join(parts)}.")
     for part in sys.argv[1:] or parts:
