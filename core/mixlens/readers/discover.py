@@ -14,7 +14,7 @@ from mixlens.readers.archive import Unpacked
 from mixlens.readers.assembly.chains import distinct
 from mixlens.readers.files import lies_within, name_pattern, natural, refusing
 from mixlens.readers.formats.coda import index_for
-from mixlens.readers.sniff import Kind, Sniffed, is_zarr, sniff
+from mixlens.readers.sniff import Kind, Sniffed, is_called_data, is_zarr, sniff
 from mixlens.text import listed
 
 _NOT_SEARCHED = ("__MACOSX", "__pycache__", "node_modules", "site-packages")
@@ -94,7 +94,9 @@ def _worth_offering(group: Sequence[Sniffed], beside_a_fit: bool) -> bool:
     """A lone table beside a fit is the model's data, and an empty file is rarely a chain."""
     if group[0].kind is Kind.EMPTY:
         return not beside_a_fit and group[0].path.suffix in (".csv", ".log", ".p")
-    return not beside_a_fit or (len(group) > 1 and group[0].kind is Kind.TABLE)
+    first = group[0]
+    chain_files = len(group) > 1 and first.kind is Kind.TABLE and first.path.suffix != ".txt"
+    return not beside_a_fit or (chain_files and not is_called_data(first.path))
 
 
 def _walk(top: Path) -> Iterator[list[Path]]:
@@ -161,8 +163,15 @@ def _group(files: Sequence[Sniffed], pool_all: bool = False) -> list[list[Sniffe
         shared = key[1:] if pool_all else (*key[1:], run[0].settings)
         groups[shared if pooled else key] += run
     order = {file.path: position for position, file in enumerate(files)}
-    ordered = [sorted(group, key=lambda file: order[file.path]) for group in groups.values()]
+    fits = (fit for group in groups.values() for fit in _split_whole_tables(group))
+    ordered = [sorted(fit, key=lambda file: order[file.path]) for fit in fits]
     return sorted(ordered, key=lambda group: order[group[0].path])
+
+
+def _split_whole_tables(group: list[Sniffed]) -> list[list[Sniffed]]:
+    """Tables that start with the same chain are not each other's chains."""
+    chains = [file.chain for file in group if file.chain is not None]
+    return [group] if len(set(chains)) == len(chains) else [[file] for file in group]
 
 
 def _name(group: Sequence[Sniffed], top: Path, alone: bool) -> str:

@@ -7,7 +7,7 @@ from enum import Enum
 from pathlib import Path
 
 from mixlens.errors import InputError
-from mixlens.readers.files import chunks, refusing
+from mixlens.readers.files import chunks, is_compressed, refusing
 from mixlens.readers.formats.coda import index_for, is_index
 from mixlens.readers.formats.getdist import header_names, names_file
 from mixlens.readers.formats.stan_header import Settings, is_diagnostic_file, split_header
@@ -51,6 +51,8 @@ class Sniffed:
     model: str = ""
     settings: tuple[object, ...] = ()
     """What the chains of one run have in common, besides their model and columns."""
+    chain: str | None = None
+    """The chain that a table starts with."""
     whole_fit: bool = False
     """Whether it holds all its chains, and so is never grouped with other files."""
     doubtful: bool = False
@@ -88,6 +90,7 @@ _FIT_SUFFIXES = {
     ".parquet",
     ".zip",
 }
+_PROSE_AND_CODE = re.compile(r"\.(md|rst|tex|html?|[qr]md|py|r|jl|stan|bugs?|[ch]pp|sh|ya?ml|toml)")
 _R_SEARCH_BYTES = 2**22
 _ZARR_MARKS = ("zarr.json", ".zgroup", ".zarray")
 _UNKNOWN = (
@@ -122,6 +125,8 @@ def _sniff(path: Path) -> Sniffed:
     start, _ = next(chunks(path, 4096), (b"", 0))
     for magic, kind in _MAGIC.items():
         if start.startswith(magic):
+            if kind is not Kind.R and is_compressed(path):
+                raise InputError(f"{path.name} is {kind.value}, compressed. Decompress it first.")
             by_chain = kind is Kind.PARQUET and re.search(r"chain.?[0-9]", path.name.lower())
             return Sniffed(path, kind, whole_fit=not by_chain, doubtful=_may_be_data(path, kind))
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -140,13 +145,17 @@ def _sniff(path: Path) -> Sniffed:
     return _text(path, head_lines(path))
 
 
+def is_called_data(path: Path) -> bool:
+    return bool({"data", "init", "inits"} & set(re.split(r"[\W_0-9]", path.name.lower())))
+
+
 def _may_be_data(path: Path, kind: Kind) -> bool:
     """A binary file that is called data, or a small R file with no class of draws in it."""
     if kind is Kind.R:
         start, _ = next(chunks(path, _R_SEARCH_BYTES))
         classes = re.search(rb"mcmc|MCMC|draws|stan(fit|reg)|brmsfit|jags", start)
         return len(start) < _R_SEARCH_BYTES and not classes
-    return kind is not Kind.HDF5 and "data" in re.split(r"[\W_]", path.name.lower())
+    return kind is not Kind.HDF5 and is_called_data(path)
 
 
 def _zip_kind(path: Path, start: bytes) -> Kind:
@@ -173,7 +182,7 @@ def _text(path: Path, head: list[str]) -> Sniffed:
     comments = [line for line in head if is_comment(line)]
     if stan := _stan(path, comments, lines):
         return stan
-    if not lines:
+    if all(line.startswith("[ID:") for line in lines):
         if path.suffix.lower() in _FIT_SUFFIXES:
             return _other(path, "is empty" if not path.stat().st_size else _UNKNOWN)
         return Sniffed(path, Kind.EMPTY, doubtful=True)
@@ -223,7 +232,7 @@ def _numbers(path: Path, comments: list[str], lines: list[str]) -> Sniffed | Non
 
 
 def _table(path: Path, head: list[str], lines: list[str]) -> Sniffed:
-    dialect = find_dialect(head)
+    dialect = None if _PROSE_AND_CODE.fullmatch(path.suffix.lower()) else find_dialect(head)
     if dialect is None:
         only_header = len(lines) == 1 and {".csv", ".tsv"} & set(path.suffixes)
         return Sniffed(path, Kind.EMPTY, doubtful=True) if only_header else _other(path)
@@ -232,11 +241,11 @@ def _table(path: Path, head: list[str], lines: list[str]) -> Sniffed:
     if summary or names[:2] == ["name", "threadid"]:
         return _other(path, "is a summary or a profile of a run, not its draws")
     chained = bool(CHAIN_NAMES & set(names))
-    one_chain = dialect.one_chain and bool(re.search(r"[0-9]", path.name))
     return Sniffed(
         path,
         Kind.TABLE,
         tuple(sorted(name.strip() for name in dialect.names or ())),
-        whole_fit=chained and not one_chain,
+        chain=dialect.only_chain,
+        whole_fit=chained and dialect.only_chain is None,
         doubtful=not chained and not set(ITERATION_NAMES) & set(names),
     )

@@ -32,10 +32,10 @@ def from_object(source: Any, request: Request) -> Fit:
     if isinstance(source, pd.DataFrame):
         table = frame_table(source, "The DataFrame", request.shelf)
         return from_tables([table], Origin("DataFrame"))
-    if hasattr(source, "posterior") or hasattr(source, "data_vars"):
-        return _from_tree(source)
     if hasattr(source, "draws") and hasattr(source, "column_names"):
         return _from_cmdstanpy(source)
+    if hasattr(source, "posterior") or hasattr(source, "data_vars"):
+        return _from_tree(source)
     if hasattr(source, "get_samples") and hasattr(source, "get_extra_fields"):
         return _from_numpyro(source)
     if hasattr(source, "get_chain") and hasattr(source, "get_log_prob"):
@@ -83,7 +83,9 @@ def _from_tree(tree: Any) -> Fit:
 
 
 def _from_cmdstanpy(fit: Any) -> Fit:
-    config = getattr(getattr(fit, "metadata", None), "cmdstan_config", {})
+    config = getattr(fit.metadata, "cmdstan_config", None)
+    if config is None:  # Version 2 keeps the settings elsewhere.
+        config = dict(fit.config.method_config)
     settings = Settings({key: str(value) for key, value in config.items()})
     chains = list(np.asarray(fit.draws(), np.float64).transpose(1, 0, 2))
     read = from_cube(chains, fit.column_names, Origin("CmdStanPy"), "The CmdStanPy fit", notes=())
@@ -103,7 +105,7 @@ def _from_numpyro(mcmc: Any) -> Fit:
     try:
         samples = mcmc.get_samples(group_by_chain=True)
         extra = mcmc.get_extra_fields(group_by_chain=True)
-    except (TypeError, AttributeError) as error:
+    except (AssertionError, AttributeError, TypeError) as error:
         raise InputError("The NumPyro MCMC has no draws yet. Call its run method first.") from error
     stats = {name: values for name, values in extra.items() if hasattr(values, "shape")}
     if "num_steps" in stats:

@@ -3,12 +3,14 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv as arrow_csv
 from numpy.typing import NDArray
 
 from mixlens.arrays import Floats
@@ -24,6 +26,7 @@ _GARBLED = "[+-]?[0-9]+([.,' \xa0\u202f][0-9]{3})*([.,'][0-9]*)?(e[+-]?[0-9]+)? 
 _EITHER_MARK = re.compile(_NUMBER.replace(r"\.", "[.,]") + "|true|false", re.IGNORECASE)
 _MISSING = ("", "na")
 _LINES_IN_A_CELL = 20
+_PIECE_BYTES = 2**20
 
 
 class Cell(IntEnum):
@@ -49,33 +52,49 @@ def decimal_mark(cells: Sequence[str]) -> str:
 
 
 def parse_numbers(lines: bytes, separator: str, width: int, decimal: str = ".") -> Floats | None:
-    """(column, row) if every line is exactly `width` numbers, and otherwise None.
-
-    Arrow is slow on thousands of columns, so it is given one: a value a line, and an empty line
-    where each row ends. Those gaps must then fall after every `width` values.
-    """
-    if separator == SPACES:
-        lines, separator = _single_spaced(lines), " "
+    """(column, row) if every line is exactly `width` numbers, and otherwise None."""
     if separator == decimal:
         return None
-    column = lines.replace(b"\n", b"\n\n").translate(bytes.maketrans(separator.encode(), b"\n"))
+    if separator == SPACES:
+        lines = _single_spaced(lines)
+    elif b" " in lines:
+        lines = lines.replace(f"{separator} ".encode(), separator.encode())
+    if lines.startswith(b'"'):
+        lines = re.sub(rb'(?m)^"([0-9]+)"', rb"\1", lines)
+    if decimal == ",":
+        lines = lines.translate(bytes.maketrans(b",.", b".?"))
+    cuts = [0]
+    while cuts[-1] < len(lines):
+        cuts.append(lines.find(b"\n", cuts[-1] + _PIECE_BYTES) + 1 or len(lines))
+    codes = np.frombuffer(lines, np.uint8)
+    pieces = [codes[start:stop] for start, stop in pairwise(cuts)]
+    parse = partial(_parse_piece, separator=ord(separator), width=width)
     try:
-        values = arrow_csv.read_csv(
-            pa.BufferReader(column),
-            arrow_csv.ReadOptions(column_names=["value"], use_threads=len(column) > 2**20),
-            arrow_csv.ParseOptions(delimiter="\x1f", ignore_empty_lines=False, quote_char=False),
-            arrow_csv.ConvertOptions(
-                column_types={"value": pa.float64()}, null_values=[""], decimal_point=decimal
-            ),
-        )["value"]
-    except pa.ArrowInvalid:
+        if len(pieces) < 2:
+            return parse(codes).T
+        with ThreadPoolExecutor(min(len(pieces), pa.cpu_count())) as threads:
+            return np.concatenate(list(threads.map(parse, pieces))).T
+    except ValueError:
         return None
-    rows = values.null_count
-    if len(values) != rows * (width + 1) or rows != (len(column) - len(lines)):
-        return None
-    if not values.is_null().to_numpy()[width :: width + 1].all():
-        return None
-    return values.to_numpy().reshape(rows, width + 1)[:, :width].T
+
+
+def _parse_piece(codes: NDArray[np.uint8], separator: int, width: int) -> Floats:
+    """(row, column), or a ValueError. None of this holds the interpreter's lock.
+
+    Arrow's CSV reader is slow on thousands of columns. So the bytes are shown to Arrow, uncopied,
+    as one array of strings: a number, then its separator marked as null, and so on.
+    """
+    breaks = codes == ord("\n")
+    ends = np.flatnonzero(breaks | (codes == separator))
+    rows = np.count_nonzero(breaks)
+    if not rows or len(ends) != rows * width or not breaks[ends[width - 1 :: width]].all():
+        raise ValueError("a line has too few or too many values")
+    offsets = np.zeros(2 * len(ends), np.int32)
+    offsets[1::2], offsets[2::2] = ends, ends[:-1] + 1
+    every_other = b"\x55" * (len(ends) // 4 + 1)
+    buffers = list(map(pa.py_buffer, (every_other, offsets, codes)))
+    numbers = pa.Array.from_buffers(pa.string(), len(offsets) - 1, buffers).cast(pa.float64())
+    return np.frombuffer(numbers.buffers()[1], count=len(numbers))[::2].reshape(rows, width)
 
 
 def _single_spaced(lines: bytes) -> bytes:

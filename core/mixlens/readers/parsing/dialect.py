@@ -36,8 +36,8 @@ class Dialect:
     width: int
     skip: int
     """Lines before the first row of values."""
-    one_chain: bool = False
-    """Whether the first rows all have the same chain."""
+    only_chain: str | None = None
+    """The chain of the first rows, if they all have the same."""
 
 
 def _is_key(cell: str) -> bool:
@@ -75,7 +75,9 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int | None, int, float] 
         fits = abs(width - len(row)) <= 1
         return fits and any(map(_is_key, row)), fits, sum(bool(c.strip()) for c in row), -position
 
-    first = next((i for i, row in enumerate(rows) if holds_values(row)), len(rows))
+    first = next((i for i, row in enumerate(rows) if holds_values(row)), None)
+    if first is None:
+        return None
     if first == 0 and _counts_columns(rows[0]):
         first = 1
     share = len(numeric) / min(width, _SAMPLED_COLUMNS) * len(sample) / len(body)
@@ -124,21 +126,22 @@ def _reading(
         names = [name.strip() for name in commented] if len(commented) == width else None
     if names is not None and not (abs(len(names) - width) <= 1 or any(map(_is_key, names))):
         share = share / 4
-    if separator == SPACES and share < 0.4 and not any(map(_is_key, names or ())):
+    if separator == SPACES and (share < 0.4 or any(map(_is_key, body[-1]))):
         return None
     chain = next((i for i, x in enumerate(names or ()) if plain_name(x) in CHAIN_NAMES), None)
+    chains = {row[chain] for row in body if chain is not None and chain < len(row)}
     dialect = Dialect(
         separator,
         decimal_mark([cell for row in body for cell in row[:_SAMPLED_COLUMNS]]),
         names,
         width if names is None else len(names),
         used[0] if header is None else used[header] + 1,
-        chain is not None and len({tuple(row[chain : chain + 1]) for row in body}) == 1,
+        chains.pop() if len(chains) == 1 else None,
     )
     spare = "".join(cell for row in body for cell in row[dialect.width :])
     fits = dialect.width == width or (dialect.width < width and not spare.strip())
-    # Of "1,5" with no header, a single column would be a guess; two columns are then refused.
-    guessed = names is None and width == 1 and dialect.decimal == ","
+    # "1,5" is one number only under a header that has no comma.
+    guessed = width == 1 and dialect.decimal == "," and "," in "".join(names or ",")
     return (any(map(_is_key, names or ())), fits, not guessed, share), dialect
 
 

@@ -4,6 +4,8 @@ import codecs
 from abc import ABC, abstractmethod
 from pathlib import Path
 
+import numpy as np
+
 from mixlens.readers import limits
 from mixlens.readers.files import chunks
 from mixlens.readers.request import Request
@@ -114,7 +116,7 @@ class LineParser(ABC):
     def feed(self, data: bytes) -> None:
         if lines := self._splitter.split(data):
             self.take(lines, self._next_line)
-            self._next_line += lines.count(b"\n")
+            self._next_line += int(np.count_nonzero(np.frombuffer(lines, np.uint8) == ord("\n")))
 
     def read(self, path: Path, request: Request) -> None:
         for chunk, stored in chunks(path):

@@ -178,12 +178,13 @@ class ChunkedStore:
 
     def spans(self, width: int) -> list[tuple[int, int]]:
         count, chains, draws = self.shape
+        widest = max(width, TILE_BYTES // (8 * chains * draws))
         if len(self._sizes) == 2 or self._array.chunks is None:
-            return even_spans(count, width)
+            # A read of plain bytes costs a seek for each draw, however wide it is.
+            return even_spans(count, widest if count > widest else width)
         band = self._chunks[0] * prod(self._sizes[1:-2])
         if band <= width:
             return even_spans(count, width // band * band)
-        widest = max(width, TILE_BYTES // (8 * chains * draws))
         piece = -(-band // -(-band // widest))
         return [
             (first + start, first + stop)

@@ -28,10 +28,13 @@ class RawArray:
         offsets = self.offset + (starts * self.shape[last] + box[last].start) * stride
         runs = values.reshape(len(offsets), -1).view(np.uint8)
         name = self.stamp.path.name
-        with refusing(name), self.stamp.path.open("rb") as file:
+        with refusing(name), self.stamp.path.open("rb", buffering=0) as file:
             self.stamp.check(name)
             for offset, run in zip(offsets.tolist(), runs, strict=True):
                 file.seek(offset)
-                if file.readinto(run.data) < len(run):
-                    raise EOFError("it ends before its data do")
+                rest = run.data
+                while (size := file.readinto(rest)) < len(rest):
+                    if not size:
+                        raise EOFError("it ends before its data do")
+                    rest = rest[size:]
         return values

@@ -114,7 +114,7 @@ class RowStore:
         block = np.empty((min(stop, self.shape[0]) - start, *self.shape[1:]))
         previous = None
         for i, chain in enumerate(self._chains):
-            if previous is None or chain.rows is not previous.rows:
+            if not (previous and chain.rows is previous.rows and chain.columns is previous.columns):
                 wanted = chain.columns[start:stop]
                 low, high = int(wanted.min()), int(wanted.max()) + 1
                 values = chain.rows.columns(low, high)[_as_slice(wanted - low)]
