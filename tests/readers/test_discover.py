@@ -134,6 +134,14 @@ def test_broken_fits_are_offered(tmp_path):
             load(list(fit.paths))
 
 
+def test_a_damaged_compressed_chain_stays_with_its_run(tmp_path):
+    packed = gzip.compress(CHAIN.encode())
+    save(tmp_path, {"toy_1.csv.gz": packed, "toy_2.csv.gz": packed[:100]})
+    assert found(tmp_path) == {"toy": ["toy_1.csv.gz", "toy_2.csv.gz"]}
+    with pytest.raises(InputError, match=r"toy_2\.csv\.gz.*cut short"):
+        load(tmp_path)
+
+
 def test_links_out_of_the_folder_are_not_followed(tmp_path):
     save(tmp_path, wide(X))
     (tmp_path / "a.nc").symlink_to(FORMATS / "arviz.nc")

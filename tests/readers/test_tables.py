@@ -43,6 +43,7 @@ SAVED = {
     ),
     "empty rows": lambda t: t.replace("\n", "\n\n,,,\n"),
     "title": lambda t: "Run 7, 2024,,,\n\n" + t,
+    "settings as a title": lambda t: "chains,2,,,\ndraws,12,,,\n" + t,
     "row names": row_names,
     "row names with no heading": lambda t: row_names(t, heading="", name="r{}"),
     "spaces and case": lambda t: t.replace("chain", " Chain ").replace(",", " , "),
@@ -107,6 +108,19 @@ def test_refusals(table, message, tmp_path):
 
 def test_one_column_of_decimal_commas(tmp_path):
     assert read(tmp_path, "x\n1,5\n2,25\n3,5\n")["x"].tolist() == [[1.5, 2.25, 3.5]]
+
+
+@pytest.mark.parametrize("index", [True, False])
+@pytest.mark.parametrize("width", [1, 3])
+def test_the_numbered_header_of_pandas_is_not_a_draw(index, width, tmp_path):
+    fit = read(tmp_path, pd.DataFrame(X[0, :, :width]).to_csv(index=index))
+    np.testing.assert_array_equal(fit.stack(fit.names), X[:1, :, :width])
+
+
+def test_a_long_table_with_no_iterations_goes_by_order(tmp_path):
+    fit = read(tmp_path, "variable,value\na,1\na,2\nb,3\nb,4\na,5\n")
+    assert fit.stack(["a", "b"]).tolist() == [[[1, 3], [2, 4]]]
+    assert "lacks some parameters" in fit.notes[0]
 
 
 def test_stated_axes_explain_a_table_with_no_header(tmp_path):

@@ -142,7 +142,7 @@ def _group(files: Sequence[Sniffed], pool_all: bool = False) -> list[list[Sniffe
     headless = []
     for file in files:
         kind = Kind.CODA_CHAIN if file.kind is Kind.CODA_INDEX else file.kind
-        if kind in (Kind.EMPTY, Kind.OTHER) or (kind is Kind.STAN and not file.columns):
+        if file.reason or kind is Kind.EMPTY or (kind is Kind.STAN and not file.columns):
             headless.append(file)
         else:
             runs[_run_of(file), kind, file.model, file.columns].append(file)
@@ -151,10 +151,12 @@ def _group(files: Sequence[Sniffed], pool_all: bool = False) -> list[list[Sniffe
     }
     for file in sorted(headless, key=lambda file: file.kind is not Kind.STAN):
         pattern = name_pattern(file.path)
-        if file.kind is not Kind.OTHER:
+        if not file.reason:
             by_pattern.setdefault(pattern, (pattern, file.kind, file.model, ()))
         if pattern in by_pattern:
             runs[by_pattern[pattern]].append(file)
+        elif file.kind is Kind.REFUSED:
+            runs[file.path, file.kind].append(file)
     several = Counter(key[1:] for key, run in runs.items() if len(run) > 1)
     groups: dict[tuple[object, ...], list[Sniffed]] = defaultdict(list)
     for key, run in runs.items():

@@ -12,6 +12,7 @@ from mixlens.fit import Fit, Origin
 from mixlens.names import LOG_DENSITY
 from mixlens.readers import limits
 from mixlens.readers.assembly.chains import Chain, are_whole, assemble, distinct
+from mixlens.readers.assembly.long_table import LongTable
 from mixlens.readers.assembly.sampler import (
     LOG_DENSITY_SIGNS,
     WARMUP_FLAGS,
@@ -139,7 +140,8 @@ def _chains(table: Table) -> list[Chain]:
     iterations = None if counter is None else table.keys(counter)
     parameter, value = _find(names, PARAMETER_NAMES), _find(names, ["value"])
     if parameter is not None and value is not None and table.is_text(parameter):
-        return [_long_chain(table, run, parameter, value, iterations) for run in runs]
+        long = LongTable(table, parameter, value, iterations)
+        return [_long_chain(long, run) for run in runs]
     if iterations is not None:
         runs = [_in_order(table, run, iterations) for run in runs]
     others = [
@@ -207,43 +209,11 @@ def _for_run(template: Chain, run: Run, columns: dict[str, int]) -> Chain:
     return replace(template, label=run.label, number=run.number, draws=rows, warmup=warmup)
 
 
-def _long_chain(
-    table: Table, run: Run, parameter: int, value: int, iterations: Floats | None
-) -> Chain:
-    """A chain of a table with a row for each value. Only its last draw may be incomplete."""
-    table.require_numbers([value])
-    names = list(table.labels[parameter])
-    codes = table.keys(parameter)[run.rows].astype(np.int64)
-    if iterations is None:
-        order, counts = np.argsort(codes, kind="stable"), np.bincount(codes)
-        steps = np.empty(len(codes))
-        steps[order] = np.arange(1, len(codes) + 1) - np.repeat(np.cumsum(counts) - counts, counts)
-    else:
-        steps = iterations[run.rows]
-    numbers, draws, counts = np.unique(steps, return_inverse=True, return_counts=True)
-    cells = codes * len(numbers) + draws
-    order = np.argsort(cells, kind="stable")
-    if (repeats := np.flatnonzero(np.diff(cells[order]) == 0)).size:
-        at = order[repeats[0] + 1]
-        raise InputError(
-            f"{table.place(int(run.rows[at]))}: {names[codes[at]]} has a second value for "
-            f"iteration {steps[at]:.15g} of {run.label}. Each element needs a name of its own."
-        )
-    if (short := np.flatnonzero(counts[:-1] < len(names))).size:
-        absent = np.setdiff1d(np.arange(len(names)), codes[draws == short[0]])
-        raise InputError(
-            f"{table.name}: iteration {numbers[short[0]]:.15g} of {run.label} has no value for "
-            f"{listed(names[i] for i in absent)}. Was the file edited or cut short?"
-        )
-    values = np.full((len(names), len(numbers)), np.nan)
-    values[codes, draws] = table.rows.column(value)[run.rows]
-    notes, complete = table.missing_notes([value]), len(numbers) - (counts[-1] < len(names))
-    if complete < len(numbers):
-        notes.append(f"The last draw of {run.label} lacks some parameters, so it was dropped.")
-    columns = {name: i for i, name in enumerate(names)}
-    bare = Chain("", Rows.of(values), iterations=numbers, notes=notes)
-    template = _interpret(bare, columns, _sampler_names(names), table.name)
-    return _for_run(template, replace(run, rows=np.arange(complete)), columns)
+def _long_chain(long: LongTable, run: Run) -> Chain:
+    bare = long.chain(run.label, run.rows)
+    own = _sampler_names(list(bare.parameters))
+    template = _interpret(bare, bare.parameters, own, long.table.name)
+    return _for_run(template, replace(run, rows=bare.draws), bare.parameters)
 
 
 def from_tables(tables: Sequence[Table], origin: Origin, notes: Sequence[str] = ()) -> Fit:

@@ -9,6 +9,7 @@ from mixlens.readers.parsing.cells import (
     SPACES,
     decimal_mark,
     joined_quotes,
+    looks_numeric,
     meant_as_number,
     split_line,
 )
@@ -19,13 +20,14 @@ ITERATION_NAMES = ("iteration", "iter", "draw", "iterations", "draws")
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _SAMPLED_COLUMNS = 200
+_IGNORED = str.maketrans("", "", " \t\xa0._\ufeff")
 _TRACE_COUNTERS = ("state", "Sample", "Gen", "Iteration")
 _TRACE_DENSITIES = {"posterior", "joint", "likelihood", "prior", "lnl", "lnlike"}
 
 
 def plain_name(name: str) -> str:
     """`chain` for `.chain`, `chain__` and ` Chain `."""
-    return re.sub(r"[\s._\ufeff]", "", name).lower()
+    return name.translate(_IGNORED).lower()
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,11 @@ def _is_key(cell: str) -> bool:
     return (name := plain_name(cell)) in CHAIN_NAMES or name in ITERATION_NAMES
 
 
-def _counts_columns(row: Sequence[str]) -> bool:
-    """The header that pandas writes for columns with no names."""
-    cells = list(row[1:] if row and not row[0] else row)
-    return len(cells) > 1 and cells == [str(i) for i in range(len(cells))]
+def _counts_columns(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether they start with 0, 1, 2: the header that pandas writes for columns with no names."""
+    cells = list(rows[0][1:] if rows[0] and not rows[0][0] else rows[0])
+    fractions = all("." in row[-1] for row in rows[1:] if row)
+    return cells == [str(i) for i in range(len(cells))] and (len(cells) > 1 or fractions)
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> tuple[int | None, int, float] | None:
@@ -70,15 +73,16 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int | None, int, float] 
         numbers = sum(meant_as_number(row[column]) for column in numeric if column < len(row))
         return 2 * numbers > len(numeric) and not any(map(_is_key, row[:_SAMPLED_COLUMNS]))
 
-    def rank(position: int) -> tuple[bool, bool, int, int]:
-        row = rows[position]
-        fits = abs(width - len(row)) <= 1
-        return fits and any(map(_is_key, row)), fits, sum(bool(c.strip()) for c in row), -position
+    def rank(position: int) -> tuple[int, ...]:
+        row = rows[position][:_SAMPLED_COLUMNS]
+        fits = abs(width - len(rows[position])) <= 1
+        keyed, wordy = fits and any(map(_is_key, row)), not any(map(looks_numeric, row))
+        return keyed and wordy, keyed, fits, sum(bool(c.strip()) for c in row), wordy, -position
 
     first = next((i for i, row in enumerate(rows) if holds_values(row)), None)
     if first is None:
         return None
-    if first == 0 and _counts_columns(rows[0]):
+    if first == 0 and len(rows) > 1 and _counts_columns(rows):
         first = 1
     share = len(numeric) / min(width, _SAMPLED_COLUMNS) * len(sample) / len(body)
     return max(range(first), key=rank, default=None), width, share
