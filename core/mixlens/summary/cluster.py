@@ -1,8 +1,10 @@
 """Measuring on a Dask cluster. Dask is optional, and is imported only on use."""
 
+import asyncio
 import functools
 import uuid
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from types import ModuleType
 from typing import Any
@@ -26,21 +28,34 @@ def connect(address: str) -> Iterator[Any]:
     """A client of the scheduler at `address`, such as `tcp://127.0.0.1:8786`, closed afterwards."""
     distributed = _distributed()
     try:
-        # Given no address at all, Dask would start a cluster of its own.
-        if not address.strip():
-            raise ValueError("the address is empty")
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        _, port = distributed.comm.get_address_host_port(address)
+        if not 0 < port < 2**16:
+            raise ValueError(f"there is no port {port}")
     except ValueError as error:
         raise InputError(
             f"{address!r} is not a scheduler's address ({error}). Write it as tcp://HOST:PORT."
         ) from None
-    except (OSError, RuntimeError):
-        raise InputError(
-            f"No Dask scheduler answered at {address!r} within {CONNECT_SECONDS} seconds. "
-            "Check the address, and that `dask scheduler` is running there."
-        ) from None
-    with client:
+    with ThreadPoolExecutor(1) as apart_from_any_event_loop:
+        apart_from_any_event_loop.submit(asyncio.run, _expect_scheduler(address)).result()
+    with distributed.Client(address, set_as_default=False) as client:
         yield client
+
+
+async def _expect_scheduler(address: str) -> None:
+    """Ask who is there. A client would wait for ever at a port that accepts and stays silent."""
+    distributed = _distributed()
+    try:
+        security = distributed.Security().get_connection_args("client")
+        async with distributed.rpc(address, connection_args=security) as other:
+            identity = await asyncio.wait_for(other.identity(), CONNECT_SECONDS)
+        if identity["type"] != "Scheduler":
+            raise ValueError(f"this is a {identity['type']}")
+    except Exception as error:  # Another kind of server can fail Dask's decoding in any way.
+        reason = str(error) or f"nothing within {CONNECT_SECONDS} seconds"
+        raise InputError(
+            f"No Dask scheduler answered at {address!r} ({reason}). "
+            "Give the address that `dask scheduler` prints when it starts."
+        ) from None
 
 
 def measure_on_cluster(store: Store, job: Job, client: Any, progress: Progress) -> Floats:

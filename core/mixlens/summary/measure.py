@@ -11,7 +11,6 @@ from mixlens.fit import Fit
 from mixlens.progress import Progress, silent
 from mixlens.stats.nested import superchain_members
 from mixlens.store import Store
-from mixlens.summary.cluster import measure_on_cluster
 from mixlens.summary.job import InFlight, Job, Measurer, worth_compiling
 from mixlens.summary.plain import FEWEST_DRAWS
 
@@ -37,6 +36,8 @@ def measure(
     if executor is None:
         rows = _measure_here(fit.store, job, progress)
     else:
+        from mixlens.summary.cluster import measure_on_cluster
+
         rows = measure_on_cluster(fit.store, job, executor, progress)
     return pd.DataFrame(rows, pd.Index(fit.names, name="name"), job.columns, copy=False)
 

@@ -1,10 +1,10 @@
-"""The chains' mean autocovariance, three ways: a few lags directly, from bits, or all by FFT."""
+"""The chains' mean autocovariance, a few lags at a time: of any series, or of packed bits."""
 
 import numpy as np
 
 from mixlens.arrays import Floats, Ints
 from mixlens.summary.kernel.jit import exact, popcount, vectorised
-from mixlens.summary.kernel.workspace import Complexes, Positions, Words
+from mixlens.summary.kernel.workspace import Words
 
 
 @vectorised
@@ -74,45 +74,3 @@ def bit_lags(
             )
             ends += counts[chain] * unpaired
     return ends
-
-
-@exact
-def all_lags(
-    deviations: Floats,
-    n: int,
-    twiddles: Complexes,
-    bit_reversed: Positions,
-    signal: Complexes,
-    power: Floats,
-    gamma: Floats,
-) -> None:
-    """Every lag by FFT. Two chains go through at once, as the real and the imaginary part."""
-    m, length = len(deviations), len(signal)
-    for i in range(length):
-        power[i] = 0.0
-    for pair in range(m // 2):
-        real, imaginary = deviations[2 * pair], deviations[2 * pair + 1]
-        for i in range(length):
-            signal[i] = complex(real[i], imaginary[i]) if i < n else 0j
-        _transform(signal, twiddles)
-        for i in range(length):
-            power[i] += signal[i].real * signal[i].real + signal[i].imag * signal[i].imag
-    for i in range(length):
-        signal[i] = power[bit_reversed[i]]
-    _transform(signal, twiddles)
-    for lag in range(n):
-        gamma[lag] = signal[bit_reversed[lag]].real / length / (m * n)
-
-
-@vectorised
-def _transform(signal: Complexes, twiddles: Complexes) -> None:
-    """The discrete Fourier transform in place, in bit-reversed order. Numba has none of its own."""
-    half = len(signal) // 2
-    while half:
-        step, within = np.uint64(half), np.uint64(half - 1)
-        for pair in range(len(signal) // 2):
-            offset = np.uint64(pair) & within
-            i = np.uint64(2 * pair) - offset
-            a, b = signal[i], signal[i + step]
-            signal[i], signal[i + step] = a + b, (a - b) * twiddles[step + offset]
-        half //= 2

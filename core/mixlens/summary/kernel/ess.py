@@ -6,21 +6,22 @@ A size of 0 means that rounding would decide where the sum stops, so the definit
 import math
 
 from mixlens.arrays import Floats
-from mixlens.summary.kernel.autocovariance import all_lags, bit_lags, eight_lags, pack
+from mixlens.summary.kernel.autocovariance import bit_lags, eight_lags, pack
+from mixlens.summary.kernel.fourier import all_lags
 from mixlens.summary.kernel.jit import exact, inlined
 from mixlens.summary.kernel.moments import centre, sum_of_squares, variance_parts
 from mixlens.summary.kernel.workspace import LAGS_AT_ONCE, Scratch, Tables
 
 # About as many lags as cost one FFT, directly and from bits.
-DIRECT_LAGS = 512
-BIT_LAGS = 2048
+DIRECT_LAGS = 192
+BIT_LAGS = 1536
 
 TOO_CLOSE_TO_ZERO = 1e-12
 
 
 @exact
 def autocorrelation_time(gamma: Floats, n: int, within: float, total: float) -> float:
-    """Geyer's sum over the lags given. NaN if it needs more; infinite if it is too close to call."""
+    """Geyer's sum over the lags given. NaN if it needs more; infinite if too close to call."""
     inverse = 1 / total
     tau, smallest = -1.0, math.inf
     for k in range(len(gamma) // 2):

@@ -12,7 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Division by zero gives infinity or NaN, as in NumPy. Nothing here allocates, so Numba's reference
 # counting is off, which shortens both the compilation and every call.
-OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def exact(function: Function) -> Function:
@@ -47,7 +47,9 @@ def _source_digest() -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
-@intrinsic
-def popcount(typing_context: Any, word: Any) -> Any:
+def _popcount(typing_context: Any, word: Any) -> Any:
     """The number of bits set in a word: one instruction."""
     return numba.int64(word), lambda context, builder, signature, words: builder.ctpop(words[0])
+
+
+popcount: Any = intrinsic(_popcount)

@@ -24,7 +24,7 @@ def sum_of_squares(x: Floats) -> float:
 
 @exact
 def rescale(x: Floats, origin: float, factor: float, result: Floats) -> None:
-    """(x - origin) * factor. Apart from the sums, whose reordering would cost an offset's digits."""
+    """(x - origin) * factor. Apart from the sums, as reordering would lose digits."""
     for i in range(len(x)):
         result[i] = (x[i] - origin) * factor
 

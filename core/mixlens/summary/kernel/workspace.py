@@ -16,9 +16,10 @@ Positions: TypeAlias = NDArray[np.uint32]
 """Unsigned, so that indexing by one needs no check for a negative index."""
 
 Words: TypeAlias = NDArray[np.uint64]
-Complexes: TypeAlias = NDArray[np.complex128]
 
 LAGS_AT_ONCE = 8
+CACHE_STAGGER = 136
+"""Rows a power of two apart would compete for the same lines of the cache."""
 
 
 class Tables(NamedTuple):
@@ -27,8 +28,8 @@ class Tables(NamedTuple):
     scores: Floats
     """The normal score of the ranks 1, 1.5, 2 and so on."""
     chain_of: Positions
-    twiddles: Complexes
-    """From position h on, the h factors of the FFT stage that pairs values h apart."""
+    twiddles: Floats
+    """From position h on, the cosines and sines of the FFT stage that pairs values h apart."""
     bit_reversed: Positions
 
 
@@ -46,7 +47,7 @@ class Scratch(NamedTuple):
     counts: Ints
     bits: Words
     gamma: Floats
-    signal: Complexes
+    signal: Floats
     power: Floats
 
 
@@ -54,13 +55,14 @@ def tables(m: int, n: int) -> Tables:
     size = m * n
     ranks = np.arange(2, 2 * size + 1) / 2
     halves = 1 << np.arange(_fft_length(n).bit_length() - 1)
+    angles = np.concatenate([[0], *(-np.pi * np.arange(h) / h for h in halves)])
     bit_reversed = np.zeros(1, np.uint32)
     for _ in halves:
         bit_reversed = np.concatenate([2 * bit_reversed, 2 * bit_reversed + 1])
     return Tables(
         scores=ndtri((ranks - 3 / 8) / (size + 1 / 4)),
         chain_of=np.repeat(np.arange(m, dtype=np.uint32), n),
-        twiddles=np.concatenate([[0j], *(np.exp(-1j * np.pi * np.arange(h) / h) for h in halves)]),
+        twiddles=np.array([np.cos(angles), np.sin(angles)]),
         bit_reversed=bit_reversed,
     )
 
@@ -77,7 +79,7 @@ def scratch(m: int, n: int, size: int) -> Scratch:
         counts=np.empty(m, np.int64),
         bits=np.zeros(m * (-(-n // 64) + 1), np.uint64),
         gamma=np.empty(n + LAGS_AT_ONCE),
-        signal=np.empty(_fft_length(n), np.complex128),
+        signal=np.empty((2, _fft_length(n) + CACHE_STAGGER)),
         power=np.empty(_fft_length(n)),
     )
 
