@@ -1,0 +1,37 @@
+"""ArviZ's side of `speed.py`.
+
+As a script, `speed_peer.py FOLDER DRAWS` prints its summary of the last draws of Stan CSV files.
+"""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import arviz
+import numpy as np
+import pandas as pd
+
+OUR_NAMES = {"eti90_lb": "q5", "eti90_ub": "q95", "r_hat": "rhat"}
+
+
+def tree(x: np.ndarray) -> Any:
+    return arviz.from_dict({"posterior": {"x": x}})
+
+
+def summary(data: Any) -> pd.DataFrame:
+    """`arviz.summary`, unrounded, with its interval and its tail ESS at 5% and 95%."""
+    with arviz.rc_context({"stats.ci_prob": 0.95}):
+        table = arviz.summary(data, ci_prob=0.9, ci_kind="eti", round_to="none")
+    return table.rename(columns=OUR_NAMES)
+
+
+def read_stan_csv(files: Iterable[Path], draws: int) -> np.ndarray:
+    """`lp__` and the parameters, as (chain, draw, parameter)."""
+    frames = (pd.read_csv(file, comment="#").tail(draws) for file in files)
+    return np.stack([frame.filter(regex="^lp__$|(?<!__)$").to_numpy() for frame in frames])
+
+
+if __name__ == "__main__":
+    stan_files = sorted(Path(sys.argv[1]).glob("*.csv"))
+    print(summary(tree(read_stan_csv(stan_files, int(sys.argv[2])))).to_csv())
