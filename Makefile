@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install browser
+.PHONY: demo test test-jupyter lint install browser
 
 demo: .venv/installed
 	$(BIN)/mixlens demo $(ARGS)
 
 test: browser
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+test-jupyter: browser
+	$(BIN)/python -m pip install --quiet jupyterlab
+	$(BIN)/pytest -m jupyter
 
 lint: install
 	$(BIN)/ruff check .

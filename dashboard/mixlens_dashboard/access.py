@@ -78,8 +78,8 @@ class PasswordLogin(BasicAuthProvider):
     """Panel's basic authentication, with one password and a login page that fetches nothing."""
 
     def __init__(self, password: str, prefix: str) -> None:
-        super().__init__()
         self._password, self._prefix = password.encode(errors="replace"), prefix
+        super().__init__()
 
     @property
     def login_handler(self) -> type[BasicLoginHandler]:

@@ -31,7 +31,8 @@ class SharedCache:
             if value is None:
                 value = self._alive[key] = make()
         with self._lock:
-            self._recent[key] = self._recent.pop(key, None) or (value, size(value))
+            self._recent[key] = value, size(value)
+            self._recent.move_to_end(key)
             while len(self._recent) > MOST_KEPT or self._held_bytes() > self.budget_bytes:
                 self._recent.popitem(last=False)
         return value

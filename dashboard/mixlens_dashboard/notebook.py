@@ -9,6 +9,7 @@ import panel as pn
 
 from mixlens.names import Patterns
 from mixlens.progress import silent
+from mixlens.readers import axes_implied_by
 from mixlens.summary.grade import Limits
 from mixlens_dashboard.host import Dashboard
 from mixlens_dashboard.library import Library
@@ -35,7 +36,7 @@ def explore(
     In a notebook it returns a Panel component, which shows as a cell's last value. Elsewhere it
     opens a browser and serves until Ctrl-C.
     """
-    fit = Reading(warmup, include, exclude).load(source, silent)
+    fit = Reading(warmup, include, exclude, axes_implied_by(superchains)).load(source, silent)
     name = title or default_title(fit)
     library = Library(Limits(rhat_limit, ess_limit), superchains)
     library.sources[name] = Source(name, lambda _: fit)

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from mixlens.diagnosis.phrases import whole
+
 MISSING = "–"
 
 
@@ -42,13 +44,16 @@ def estimate(value: float, spread: float) -> str:
 
 
 @_finite_only
-def rhat(value: float) -> str:
+def rhat(value: float, limit: float = math.inf) -> str:
+    """One just above its limit gets a fourth decimal, to show that it is."""
+    if limit < value and round(value, 3) <= limit:
+        return f"{value:.4f}"
     return f"{value:.3f}" if value < 100 else number(value)
 
 
 @_finite_only
-def count(value: float) -> str:
-    return f"{value:,.0f}"
+def count(value: float, limit: float = math.inf) -> str:
+    return whole(value, limit)
 
 
 @_finite_only

@@ -8,13 +8,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from bokeh.resources import Resources
 
 import mixlens
 from mixlens import Fit, InputError
 from mixlens.names import Patterns, matching
 from mixlens.progress import Progress, silent
-from mixlens.summary.grade import Limits
+from mixlens.readers import axes_implied_by
+from mixlens.summary.grade import Limits, worst_first
 from mixlens_dashboard import markup
 from mixlens_dashboard.analysis import Analysis
 from mixlens_dashboard.library import facts_of
@@ -25,6 +27,7 @@ from mixlens_dashboard.plots.local_rhat import local_rhat_card
 from mixlens_dashboard.plots.parameter import Parameter
 from mixlens_dashboard.plots.ranks import rank_card
 from mixlens_dashboard.plots.trace import trace_card
+from mixlens_dashboard.sources import Reading
 from mixlens_dashboard.views.findings import finding_links
 from mixlens_dashboard.views.heading import heading_of
 from mixlens_dashboard.views.table import PAGE_ROWS, rows_of, summary_columns
@@ -57,7 +60,7 @@ def write_report(
     """
     if worst < 0:
         raise InputError(f"worst is a number of parameters, not {worst}.")
-    fit = mixlens.load(source, warmup, include=include, exclude=exclude, progress=progress)
+    fit = Reading(warmup, include, exclude, axes_implied_by(superchains)).load(source, progress)
     target = Path(path)
     _check_target(target, fit)
     named = [fit.names[i] for i in matching(fit.names, plot, None)] if plot else []
@@ -100,10 +103,10 @@ def report_html(
         ]
         details[name] = heading_of(analysis, name), cards
         charts[name] = {card.slot: card.chart.wire for card in cards if card.chart}
-    listed = diagnosis.table.loc[list(dict.fromkeys([*analysis.worst(MOST_ROWS), *plotted]))]
-    listing = Listing(listed, listed.reset_index().index.to_numpy())
+    listed = diagnosis.table[diagnosis.table.index.isin([*analysis.worst(MOST_ROWS), *plotted])]
+    listing = Listing(listed, worst_first(listed))
     columns = summary_columns(listed)
-    sorts = [sign + column for column in ("name", *columns) for sign in ("", "-")]
+    sorts = [""] + [sign + column for column in ("name", *columns) for sign in ("", "-")]
     return markup.render(
         "report.html",
         title=title,
@@ -111,7 +114,7 @@ def report_html(
         facts=facts_of(fit),
         links=finding_links(analysis),
         columns=columns,
-        rows=rows_of(listing, listing.worst, columns),
+        rows=rows_of(listing, np.arange(len(listed)), columns),
         details=details,
         files=[(file.name, _digest(file)) for file in fit.origin.files],
         version=mixlens.__version__,

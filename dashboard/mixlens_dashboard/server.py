@@ -70,7 +70,7 @@ async def _serve(library: Library, site: Site, browser: bool, landing: str) -> N
 
         pn.state.on_session_destroyed(close)
         if document := pn.state.curdoc:
-            document.template = markup.assets("templates/window.html")
+            document.template = markup.assets("templates/window.html")  # type: ignore[assignment]
         return Dashboard(Session(viewer))
 
     password = os.environ.get("MIXLENS_PASSWORD", "")

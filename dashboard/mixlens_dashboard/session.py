@@ -32,6 +32,9 @@ class Session:
     def __init__(self, viewer: Viewer, href: str = DASHBOARD) -> None:
         self.viewer = viewer
         self._seq = 0
+        self._values: dict[str, str] = {}
+        self._notices: list[str] = []
+        self._arriving = True
         self._go(href)
 
     def handle(self, message: Message) -> Message | None:
@@ -95,7 +98,6 @@ class Session:
         route, _, query = href.partition("?")
         self._route = LAB if route == LAB else DASHBOARD
         self._values = _bounded(dict(parse_qsl(query)))
-        self._notices: list[str] = []
         self._arriving = True
 
     def _open_upload(self, options: Message) -> None:

@@ -12,13 +12,17 @@ class Statistic:
     label: str
     term: str
     """Its entry in the glossary."""
-    write: Callable[[float], str] | None = numbers.number
+    write: Callable[..., str] | None = numbers.number
     """None for a value on the parameter's own scale, which is written to the digits of its sd."""
     alarms: tuple[str, ...] = ()
     """The columns of the graded table that mark this value as past a limit."""
+    limit: str = ""
+    """The column that holds that limit, so that rounding does not hide which side it is on."""
 
     def text(self, value: float, row: Mapping[Any, Any]) -> str:
-        return self.write(value) if self.write else numbers.estimate(value, row["sd"])
+        if self.write is None:
+            return numbers.estimate(value, row["sd"])
+        return self.write(value, row[self.limit]) if self.limit in row else self.write(value)
 
     def alarmed(self, row: Mapping[Any, Any]) -> bool:
         return any(row[alarm] for alarm in self.alarms)
@@ -33,10 +37,10 @@ STATISTICS = {
     "q95": Statistic("95%", "estimates", None),
     "mcse_mean": Statistic("MCSE mean", "mcse"),
     "mcse_sd": Statistic("MCSE sd", "mcse"),
-    "ess_bulk": Statistic("bulk ESS", "ess_bulk", numbers.count, ("low_ess_bulk",)),
-    "ess_tail": Statistic("tail ESS", "ess_tail", numbers.count, ("low_ess_tail",)),
-    "rhat": Statistic("R-hat", "rhat", numbers.rhat, ("rhat_high",)),
-    "rhat_nested": Statistic("nested R-hat", "nested", numbers.rhat, ("rhat_high",)),
+    "ess_bulk": Statistic("bulk ESS", "ess_bulk", numbers.count, ("low_ess_bulk",), "ess_limit"),
+    "ess_tail": Statistic("tail ESS", "ess_tail", numbers.count, ("low_ess_tail",), "ess_limit"),
+    "rhat": Statistic("R-hat", "rhat", numbers.rhat, ("rhat_high",), "rhat_limit"),
+    "rhat_nested": Statistic("nested R-hat", "nested", numbers.rhat, ("rhat_high",), "rhat_limit"),
     "rhat_inf": Statistic(
         "R-hat-inf", "rhat_inf", numbers.rhat, ("rhat_inf_high", "chains_disagree")
     ),

@@ -13,14 +13,22 @@ from playwright.sync_api import sync_playwright
 
 MIXLENS = [sys.executable, "-m", "mixlens_dashboard"]
 QUIET_FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-PATIENCE_MS = 90_000
+PATIENCE_MS = 30_000
 
 # The columns of every figure on the page, by the slot that it is in.
 CHARTS = """root => Object.fromEntries([...root.querySelectorAll("[data-plot]")].map((slot) => {
     const view = [...Bokeh.index].find((view) => slot.contains(view.el));
-    const layers = view.model.renderers.map(({data_source: source}) => [source.name, source.data]);
+    const layers = view.model.data_renderers.map(({data_source: s}) => [s.name, s.data]);
     return [slot.dataset.plot, JSON.parse(JSON.stringify(Object.fromEntries(layers)))];
 }))"""
+
+DOT = """(slot, index) => {
+    const view = [...Bokeh.index].find((view) => slot.contains(view.el));
+    const {x, y} = view.model.document.get_model_by_name("dots").data;
+    const {left, top} = view.el.getBoundingClientRect();
+    const {x_scale, y_scale} = view.frame;
+    return [left + x_scale.compute(x.at(index)), top + y_scale.compute(y.at(index))];
+}"""
 
 
 @contextmanager
@@ -71,7 +79,7 @@ class Server:
 
 
 class Tab:
-    """A page that remembers console errors, and blocks and remembers requests that leave loopback."""
+    """A page that remembers console errors, and blocks and remembers outside requests."""
 
     def __init__(self, context):
         self.page = context.new_page()
@@ -131,3 +139,30 @@ class Tab:
 
     def charts(self):
         return self(".mixlens").evaluate(CHARTS)
+
+    def point_at(self, slot, across, down=0.5):
+        """Move the mouse to a place in a plot, given in shares of its size."""
+        plot = self(f"[data-plot={slot}]")
+        plot.scroll_into_view_if_needed()
+        box = plot.bounding_box()
+        self.page.mouse.move(
+            box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3
+        )
+
+    def point_at_dot(self, slot, index):
+        """Move the mouse onto one of a plot's dots."""
+        plot = self(f"[data-plot={slot}]")
+        plot.scroll_into_view_if_needed()
+        self.page.mouse.move(*plot.evaluate(DOT, index), steps=3)
+
+    def tooltip(self):
+        return self(".bk-tooltip-content").filter(visible=True).first.inner_text()
+
+    def download(self, selector):
+        with self.page.expect_download() as started:
+            self(selector).first.click()
+        return started.value
+
+    def overflow(self):
+        """How many pixels the page is wider than its window."""
+        return self.page.evaluate("document.documentElement.scrollWidth - innerWidth")

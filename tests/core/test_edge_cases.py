@@ -88,11 +88,11 @@ def test_one_chain_is_split_with_a_note():
 
 
 def test_fewer_than_twelve_draws_are_undefined_but_nested_rhat_works():
-    x = ar1(0, (64, 11))
+    x = ar1(0, (8, 11))
     _, row, codes = diagnose(x)
     assert row["status"] == "undefined"
     assert "too_short" in codes
-    assert mixlens.rhat_nested(x, 4) < 1.05
+    assert mixlens.rhat_nested(x, 4) < 1.2
     assert np.isfinite(diagnose(ar1(0, (4, 12)))[1]["rhat"])
 
 

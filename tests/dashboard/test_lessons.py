@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 import pytest
-from dashboard.pages import library_of, page_of, session_on
 
+from dashboard.pages import library_of, page_of, session_on
 from mixlens import scenarios
 from mixlens.progress import silent
 from mixlens.stats import profiles

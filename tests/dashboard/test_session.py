@@ -12,13 +12,12 @@ from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
-from awkward import awkward_fits
-from dashboard.pages import library_of, page_of, session_on
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import SAMPLES, ar1
 
 import mixlens
+from awkward import awkward_fits
+from dashboard.pages import library_of, page_of, session_on
 from mixlens_dashboard import library as library_module
 from mixlens_dashboard.cache import SharedCache
 from mixlens_dashboard.library import Library
@@ -30,6 +29,7 @@ from mixlens_dashboard.plots.ranks import rank_card
 from mixlens_dashboard.samples import sample_library
 from mixlens_dashboard.sources import Reading
 from mixlens_dashboard.views.tabs import TABS
+from support import SAMPLES, ar1
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def rows(page):
 
 
 def parameter(x):
-    return Parameter.of(mixlens.load({"x": x}), "x")
+    return Parameter.of(mixlens.Fit.from_draws({"x": x}), "x")
 
 
 @pytest.mark.parametrize("name", awkward_fits())
@@ -68,8 +68,27 @@ def test_every_tab_holds_up_for_every_awkward_parameter(name):
 @given(
     st.dictionaries(
         st.sampled_from(
-            "fit vs param tab sort search page warmup without rhat_limit ess_limit alpha x joint "
-            "add pair term view group".split()
+            [
+                "fit",
+                "vs",
+                "param",
+                "tab",
+                "sort",
+                "search",
+                "page",
+                "warmup",
+                "without",
+                "rhat_limit",
+                "ess_limit",
+                "alpha",
+                "x",
+                "joint",
+                "add",
+                "pair",
+                "term",
+                "view",
+                "group",
+            ]
         ),
         st.sampled_from(["-1", "0", "999", "1e999", "nan", "1-4", "../..", "lab:x", "tau", "joint"])
         | st.text(max_size=5),

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import mixlens
 from mixlens import InputError, load
 from readers.writers import NAMES, everything, save, stan, telling
 from support import FITS
@@ -174,3 +175,10 @@ def test_emcee(tmp_path):
     for fit in (load(sampler), load(tmp_path / "f.h5")):
         np.testing.assert_array_equal(fit.stack(ELEMENTS), sampler.get_chain().swapaxes(0, 1))
         np.testing.assert_allclose(fit["lp__"], -(fit.stack(ELEMENTS) ** 2).sum(axis=2))
+
+
+def test_many_short_chains_in_memory_are_read_with_a_warning_or_by_superchains():
+    x = np.random.default_rng(0).normal(size=(256, 20, 2))
+    with pytest.warns(UserWarning, match="256 chains of 20 draws"):
+        assert load(x).n_chains == 256
+    assert list(mixlens.summary(x[:, :4], superchains=8).index) == ["x[0]", "x[1]"]

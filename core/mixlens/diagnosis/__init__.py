@@ -13,7 +13,7 @@ from mixlens.diagnosis.verdict import verdict
 from mixlens.fit import Fit
 from mixlens.names import Patterns
 from mixlens.progress import Progress, silent
-from mixlens.readers import load
+from mixlens.readers import axes_implied_by, load
 from mixlens.stats.nested import superchain_members
 from mixlens.summary.grade import Limits, grade
 from mixlens.summary.measure import measure
@@ -59,7 +59,8 @@ def diagnose(
     `superchains`, the verdict on mixing rests on nested R-hat alone.
     """
     limits = Limits(rhat_limit, ess_limit)
-    fit = load(source, warmup, include=include, exclude=exclude, progress=progress)
+    axes = axes_implied_by(superchains)
+    fit = load(source, warmup, include=include, exclude=exclude, axes=axes, progress=progress)
     measured = measure(fit, superchains=superchains, executor=executor, progress=progress)
     if superchains is not None:
         measured.attrs["superchains"] = len(superchain_members(superchains, fit.n_chains))

@@ -11,13 +11,12 @@ from mixlens.arrays import Draws, Flags, Floats
 from mixlens.stats.contrast import untied_scores
 from mixlens.stats.difference import Difference, explain_difference
 from mixlens.stats.drift import drift_scores
-from mixlens.stats.guards import as_draws, is_degenerate
+from mixlens.stats.guards import FEWEST_DRAWS, as_draws, is_degenerate
 from mixlens.stats.limits import rhat_inf_limit
 from mixlens.stats.local import LocalRhat, local_rhat, rhat_from_shares
 from mixlens.stats.modes import valley
 from mixlens.stats.stuck import longest_stall, stuck_chains
 from mixlens.stats.transforms import split_chains
-from mixlens.summary.measure import FEWEST_DRAWS
 
 Kind: TypeAlias = Literal["shift", "width", "missed_tail", "modes", "drift", "stuck"]
 Region: TypeAlias = Literal["lower tail", "centre", "upper tail"]

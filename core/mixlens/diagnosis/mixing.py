@@ -99,7 +99,7 @@ def low_ess(case: Case) -> Iterator[Finding]:
         if names := case.where(case.table[f"low_ess_{part}"]):
             sizes = case.table.loc[names, f"ess_{part}"].sort_values(kind="stable")
             names = sizes.index.tolist()
-            scope = _scope(case, names, phrases.whole(sizes.iloc[0]))
+            scope = _scope(case, names, phrases.whole(sizes.iloc[0], case.limits.ess))
             message = f"{part.capitalize()} ESS is below {case.limits.ess:,g} for {scope}."
             cures = advice.remedies(case, case.fault(case.table.index[0]))
             caution = f"Until then, treat their {estimates} as rough."

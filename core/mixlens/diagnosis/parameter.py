@@ -8,8 +8,8 @@ from mixlens.diagnosis.faults import classify
 from mixlens.diagnosis.phrases import ratio
 from mixlens.diagnosis.result import Diagnosis
 from mixlens.fit import Fit
+from mixlens.stats.guards import FEWEST_DRAWS
 from mixlens.summary.grade import deciding_limit, is_nested
-from mixlens.summary.measure import FEWEST_DRAWS
 from mixlens.text import counted, listed
 
 
@@ -63,5 +63,7 @@ def _broken_rule(row: pd.Series, diagnosis: Diagnosis) -> str:
 
 def _low_ess(row: pd.Series, diagnosis: Diagnosis) -> str:
     low = [part for part in ("bulk", "tail") if row[f"low_ess_{part}"]]
-    sizes = listed(f"{part} ESS is {phrases.whole(row[f'ess_{part}'])}" for part in low)
+    sizes = listed(
+        f"{part} ESS is {phrases.whole(row[f'ess_{part}'], row['ess_limit'])}" for part in low
+    )
     return f"Too few effective draws: {sizes} (limit {diagnosis.limits.ess:,g})."

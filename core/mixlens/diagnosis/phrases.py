@@ -29,9 +29,9 @@ def ratio(value: float, limit: float = 1.0) -> str:
     return f"{value:.{digits}f}"
 
 
-def whole(value: float) -> str:
-    """An ESS, rounded down so that one below its limit never reads as the limit."""
-    return f"{math.floor(value):,}"
+def whole(value: float, limit: float = math.inf) -> str:
+    """A count or an ESS. One below its limit is never rounded up to it."""
+    return f"{math.floor(value) if value < limit <= round(value) else round(value):,}"
 
 
 def percent(share: float) -> str:

@@ -80,7 +80,9 @@ class Diagnosis:
             ],
         }
 
-    def _scope(self) -> str:
+    @property
+    def scope(self) -> str:
+        """The size of the fit and the counts by status, in a line."""
         statuses = (f"{n:,} {status.replace('_', ' ')}" for status, n in self.counts.items() if n)
         return (
             f"{counted(self.n_chains, 'chain')} x {counted(self.n_draws, 'draw')}, "
@@ -88,7 +90,7 @@ class Diagnosis:
         ).replace("low ess", "low ESS")
 
     def __repr__(self) -> str:
-        return "\n".join([printable(self.verdict), self._scope(), *map(str, self.findings)])
+        return "\n".join([printable(self.verdict), self.scope, *map(str, self.findings)])
 
     def _repr_html_(self) -> str:
         cell = '<td style="text-align:left">{}</td>'.format
@@ -100,5 +102,5 @@ class Diagnosis:
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f"<strong>{html.escape(self.verdict)}</strong>"
-            f"<div>{self._scope()}</div><table>{rows}</table></div>"
+            f"<div>{self.scope}</div><table>{rows}</table></div>"
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from mixlens.diagnosis import phrases
 from mixlens.diagnosis.case import Case
 from mixlens.diagnosis.result import Finding
-from mixlens.summary.measure import FEWEST_DRAWS
+from mixlens.stats.guards import FEWEST_DRAWS
 from mixlens.text import counted
 
 ADVISED_CHAINS = 4

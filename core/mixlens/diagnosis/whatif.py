@@ -9,10 +9,9 @@ from mixlens.errors import InputError
 from mixlens.fit import Fit
 from mixlens.names import LOG_DENSITY
 from mixlens.stats import hmc
-from mixlens.stats.guards import is_degenerate
+from mixlens.stats.guards import FEWEST_DRAWS, is_degenerate
 from mixlens.stats.rhat import rhat
 from mixlens.stats.transforms import normal_scores
-from mixlens.summary.measure import FEWEST_DRAWS
 
 CUTS = np.linspace(0, 0.75, 11)
 PRIOR_DRAWS = 10

@@ -9,7 +9,7 @@ from mixlens.fit import Fit
 from mixlens.names import Patterns
 from mixlens.progress import Progress, silent
 from mixlens.readers.files import natural
-from mixlens.readers.formats.arrays import parse_axes
+from mixlens.readers.formats.arrays import USUAL_AXES, parse_axes
 from mixlens.readers.formats.memory import from_object
 from mixlens.readers.paths import from_paths
 from mixlens.readers.request import UNMARKED_WARMUP, Request
@@ -41,6 +41,11 @@ def load(
     if UNMARKED_WARMUP in fit.notes:
         fit = replace(fit, notes=[note for note in fit.notes if note != UNMARKED_WARMUP])
     return fit.discard(warmup)
+
+
+def axes_implied_by(superchains: object) -> str | None:
+    """To ask for superchains is to state that there are many chains, and that they come first."""
+    return None if superchains is None else USUAL_AXES
 
 
 def _read(source: Any, request: Request) -> Fit:

@@ -12,7 +12,7 @@ from mixlens.arrays import Floats
 from mixlens.errors import InputError
 from mixlens.scenarios.noise import autoregressive, generator
 from mixlens.scenarios.stationary import ZOOMS, odd_one_out
-from mixlens.stats.joint_input import check_whole
+from mixlens.stats.guards import check_whole
 
 SIGNS = {"<=": 1, ">=": -1}
 DIRECTIONS = (("<=", "<="), ("<=", ">="))

@@ -8,7 +8,7 @@ from mixlens.arrays import Draws, Floats
 from mixlens.errors import InputError
 from mixlens.scenarios import laws
 from mixlens.scenarios.noise import autoregressive, generator
-from mixlens.stats.joint_input import check_whole
+from mixlens.stats.guards import check_whole
 from mixlens.text import listed
 
 FAULTS = ("healthy", "shift", "width", "missed_tail", "modes", "drift", "stuck")

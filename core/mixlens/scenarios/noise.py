@@ -6,7 +6,7 @@ import numpy as np
 
 from mixlens.arrays import Floats
 from mixlens.errors import InputError
-from mixlens.stats.joint_input import check_whole
+from mixlens.stats.guards import check_whole
 
 
 def check_between(name: str, value: float, low: float = -math.inf, high: float = math.inf) -> None:

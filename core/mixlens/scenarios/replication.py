@@ -9,9 +9,8 @@ import pandas as pd
 from mixlens.arrays import Floats
 from mixlens.progress import Progress, silent
 from mixlens.stats.gelman import WorstCombination, brooks_gelman
-from mixlens.stats.guards import as_draws, check_probability
+from mixlens.stats.guards import as_draws, check_probability, check_whole
 from mixlens.stats.joint import ASSUMED_ESS, joint_rhat_inf
-from mixlens.stats.joint_input import check_whole
 from mixlens.stats.limits import rhat_inf_limit
 from mixlens.stats.local import rhat_inf
 from mixlens.stats.mixing_test import holm_rejects, rhat_inf_pvalue

@@ -12,7 +12,7 @@ from mixlens.errors import InputError
 from mixlens.scenarios import laws
 from mixlens.scenarios.laws import Law
 from mixlens.scenarios.noise import autoregressive, check_between, generator
-from mixlens.stats.joint_input import check_whole
+from mixlens.stats.guards import check_whole
 from mixlens.stats.local import rhat_from_spread
 
 ZOOMS = 8

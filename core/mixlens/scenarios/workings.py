@@ -13,8 +13,7 @@ from mixlens.arrays import Draws, Floats
 from mixlens.errors import InputError
 from mixlens.scenarios.noise import check_between
 from mixlens.stats.ess import autocovariance, ess_mean
-from mixlens.stats.guards import as_draws, check_probability, is_degenerate
-from mixlens.stats.joint_input import check_whole
+from mixlens.stats.guards import as_draws, check_probability, check_whole, is_degenerate
 from mixlens.stats.local import rhat_from_shares, shares_below
 from mixlens.stats.mcse import mcse_mean
 from mixlens.stats.rhat import scale_reduction, variance_parts

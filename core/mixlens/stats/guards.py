@@ -13,6 +13,9 @@ from mixlens.errors import InputError
 
 Options = ParamSpec("Options")
 
+FEWEST_DRAWS = 12
+"""Shorter chains get no verdict."""
+
 
 def as_draws(x: ArrayLike) -> Draws:
     """A float (chain, draw) array. A flat sequence is one chain."""
@@ -49,3 +52,9 @@ def check_probability(name: str, value: float, *, ends: bool = True) -> None:
     """Refuse a value outside 0 to 1. `ends` says whether 0 and 1 themselves will do."""
     if not (0 <= value <= 1 if ends else 0 < value < 1):
         raise InputError(f"{name} must lie between 0 and 1, not {value}.")
+
+
+def check_whole(name: str, value: int, least: int) -> None:
+    """Refuse anything but a whole number from `least` up."""
+    if not (isinstance(value, int | np.integer) and value >= least):
+        raise InputError(f"{name} must be a whole number from {least}, not {value!r}.")

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from mixlens.arrays import Block, Floats
 from mixlens.errors import InputError
-from mixlens.stats.guards import check_probability, is_degenerate
-from mixlens.stats.joint_input import as_columns, check_whole
+from mixlens.stats.guards import check_probability, check_whole, is_degenerate
+from mixlens.stats.joint_input import as_columns
 from mixlens.stats.joint_limits import joint_limit
 from mixlens.stats.joint_orthants import MOST_EXHAUSTIVE, corners_of, directions_for, orthant_rhat
 from mixlens.stats.joint_result import JointRhat, Orthant

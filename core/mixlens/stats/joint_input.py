@@ -18,9 +18,3 @@ def as_columns(x: ArrayLike) -> Block:
     if values.ndim != 3 or values.size == 0:
         raise InputError(f"{wanted}, not {values.shape}.")
     return np.stack([as_draws(column) for column in np.moveaxis(values, 2, 0)])
-
-
-def check_whole(name: str, value: int, least: int) -> None:
-    """Refuse anything but a whole number from `least` up."""
-    if not (isinstance(value, int | np.integer) and value >= least):
-        raise InputError(f"{name} must be a whole number from {least}, not {value!r}.")

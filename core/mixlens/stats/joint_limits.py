@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mixlens.arrays import Floats
-from mixlens.stats.joint_input import check_whole
+from mixlens.stats.guards import check_whole
 from mixlens.stats.joint_orthants import MOST_EXHAUSTIVE
 from mixlens.stats.limits import rhat_inf_limit
 

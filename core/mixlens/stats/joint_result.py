@@ -9,9 +9,8 @@ import numpy as np
 from mixlens.arrays import Flags, Floats
 from mixlens.errors import InputError
 from mixlens.names import LOG_DENSITY
+from mixlens.stats.guards import FEWEST_DRAWS
 from mixlens.text import counted, listed
-
-FEWEST_DRAWS = 12
 
 
 class Orthant(NamedTuple):

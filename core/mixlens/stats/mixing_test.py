@@ -53,7 +53,7 @@ def mixing_limit(ess: float, m: int, n: int, alpha: float = 0.05) -> float:
     low, high = 1e-12, 1e6
     for _ in range(4):  # Each round narrows the bracket on R-hat-inf - 1 two hundred times.
         excess = np.geomspace(low, high, 201)
-        first = np.count_nonzero(mixing_pvalue(1 + excess, ess, m, n) > alpha)
+        first = int(np.count_nonzero(mixing_pvalue(1 + excess, ess, m, n) > alpha))
         if first == len(excess):
             return math.inf
         low, high = excess[max(first - 1, 0)], excess[first]

@@ -13,11 +13,14 @@ FEWEST_TAIL_DRAWS = 5
 
 
 def pareto_shape(excess: Floats) -> float:
-    """The generalised Pareto shape of sorted excesses, shrunk toward 0.5; NaN if mostly tied."""
+    """The generalised Pareto shape of sorted excesses, shrunk toward 0.5.
+
+    A tail that is mostly one value has no shape to fit. It gets -inf, as in R's posterior.
+    """
     count = len(excess)
     quartile = excess[math.floor(count / 4 + 0.5) - 1]
     if quartile == excess[0]:
-        return math.nan
+        return -math.inf
     points = 30 + math.isqrt(count)
     grid = 1 / excess[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
     shapes = np.log1p(-grid[:, None] * excess).mean(axis=1)
@@ -35,4 +38,4 @@ def pareto_khat(x: Draws) -> float:
         return math.nan
     rising = np.sort(x, axis=None)
     tails = (rising[-count - 1 :], -rising[count::-1])
-    return np.fmax(*(pareto_shape(tail[1:] - tail[0]) for tail in tails))
+    return max(pareto_shape(tail[1:] - tail[0]) for tail in tails)

@@ -65,7 +65,7 @@ def _exact_crossings(levels: Floats, m: int, n: int, steps: int) -> Floats:
     def mass_from(values: Floats) -> Floats:
         """The summed chance of the values at or above each level, smallest terms first."""
         mass = np.bincount(levels.searchsorted(values, "right"), chance, _LEVELS + 1)
-        return np.cumsum(mass[::-1])[::-1][1:]
+        return np.cumsum(mass[::-1], dtype=np.float64)[::-1][1:]
 
     return np.maximum(mass_from(here) - mass_from(pulled_back), 0)
 

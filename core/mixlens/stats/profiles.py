@@ -51,7 +51,7 @@ class RhatProfile:
 def rhat_profile(
     x: Draws, *, alpha: float = 0.05, split: bool = True, buckets: int = 120
 ) -> RhatProfile | None:
-    """None where R(x) is undefined. Thinning keeps the peak, and both ends of an infinite stretch."""
+    """None where R(x) is undefined. Thinning keeps the peak, and the ends of infinite stretches."""
     curve = local_rhat(x, split)
     if not len(curve.x):
         return None

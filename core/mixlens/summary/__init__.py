@@ -8,7 +8,7 @@ import pandas as pd
 from mixlens.errors import InputError
 from mixlens.names import Patterns
 from mixlens.progress import Progress, silent
-from mixlens.readers import load
+from mixlens.readers import axes_implied_by, load
 from mixlens.summary.grade import Limits, grade, public_columns
 from mixlens.summary.measure import measure
 
@@ -34,7 +34,8 @@ def summary(
     if stats not in ("default", "all"):
         raise InputError(f"stats is 'default' or 'all', not {stats!r}.")
     limits = Limits(rhat_limit, ess_limit)
-    fit = load(source, warmup, include=include, exclude=exclude, progress=progress)
+    axes = axes_implied_by(superchains)
+    fit = load(source, warmup, include=include, exclude=exclude, axes=axes, progress=progress)
     measured = measure(
         fit, extra=stats == "all", superchains=superchains, executor=executor, progress=progress
     )

@@ -77,6 +77,7 @@ def grade(measured: pd.DataFrame, n_chains: int, n_draws: int, limits: Limits) -
         "low_ess_bulk": table["ess_bulk"] < limits.ess,
         "low_ess_tail": table["ess_tail"] < limits.ess,
     }
+    table["rhat_limit"], table["ess_limit"] = limit, limits.ess
     table["rhat_high"] = rhat > limit
     for alarm, raised in long_chain_alarms.items():
         table[alarm] = False if is_nested(table) else raised

@@ -7,11 +7,11 @@ const plotted = [...document.querySelectorAll("template.plotted")];
 const [detail, dialog, search, problems] = [".detail", "dialog", "[name=search]", "[name=problems]"]
   .map((selector) => root.querySelector(selector));
 const plots = new Plots(root, select);
-let [sort, page, selected, listed] = ["", 1, "", rows];
+let [sort, page, selected, listed] = ["", 1, "", []];
 
 function showTable() {
   const text = search.value.trim().toLowerCase();
-  listed = (sort ? orders[sort].map((i) => rows[i]) : rows).filter((row) =>
+  listed = orders[sort].map((i) => rows[i]).filter((row) =>
     row.dataset.param.toLowerCase().includes(text) &&
     !(problems.checked && row.querySelector(".sign.ok, .sign.constant")));
   const pages = Math.max(Math.ceil(listed.length / pageRows), 1);
@@ -78,4 +78,4 @@ root.addEventListener("input", () => {
 });
 wireTheme(root);
 wireRows(root, document, select);
-select(rows[0].dataset.param);
+select(rows[orders[""][0]].dataset.param);

@@ -53,6 +53,7 @@ def serve(
 ) -> None:
     """Open the dashboard on your own fits."""
     from mixlens import InputError
+    from mixlens.readers import axes_implied_by
     from mixlens.summary.grade import Limits
     from mixlens_dashboard.library import Library
     from mixlens_dashboard.server import Site, run
@@ -60,6 +61,7 @@ def serve(
 
     if not paths and (watch or read_only):
         raise InputError(f"{'--watch' if watch else '--read-only'} needs the path of a fit.")
+    axes = axes or axes_implied_by(superchains)
     site = Site(host, port, prefix, tuple(allow_host or ()), uploads=not read_only)
     with computing(scheduler) as work:
         library = Library(Limits(rhat_limit, ess_limit), superchains, work["executor"])
@@ -105,7 +107,7 @@ def report(
     """Write one HTML file that opens with no server and no network."""
     from mixlens_dashboard.report import write_report
 
-    fit = read(paths, warmup, include, exclude, axes)
+    fit = read(paths, warmup, include, exclude, axes, superchains)
     with computing(scheduler) as work:
         write_report(
             fit,

@@ -23,12 +23,15 @@ def read(
     include: list[str] | None,
     exclude: list[str] | None,
     axes: str | None,
+    superchains: int | None = None,
     *,
     quiet: bool = False,
 ) -> "Fit":
     """Load one fit, and pass on what the reader noted unless the findings will."""
     import mixlens
+    from mixlens.readers import axes_implied_by
 
+    axes = axes or axes_implied_by(superchains)
     with progress_bar() as progress:
         source = paths[0] if len(paths) == 1 else paths
         fit = mixlens.load(
@@ -67,7 +70,7 @@ def check(
     import mixlens
     from mixlens_dashboard.exports import as_json
 
-    fit = read(paths, warmup, include, exclude, axes, quiet=True)
+    fit = read(paths, warmup, include, exclude, axes, superchains, quiet=True)
     with computing(scheduler) as work:
         diagnosis = mixlens.diagnose(
             fit, rhat_limit=rhat_limit, ess_limit=ess_limit, superchains=superchains, **work
@@ -86,7 +89,7 @@ def _verdict(diagnosis: "Diagnosis") -> str:
         return coloured(f"{label:>7}  ", color) + f"\n{'':9}".join(lines)
 
     headline = coloured(printable(diagnosis.verdict), "green" if diagnosis.ok else "red", bold=True)
-    parts = [f"{headline}\n{diagnosis._scope()}"]
+    parts = [f"{headline}\n{diagnosis.scope}"]
     for finding in diagnosis.findings:
         color = "red" if finding.level == "problem" else "cyan"
         lines = [paragraph(finding.level, finding.message, color)]
@@ -118,10 +121,9 @@ def summary(
     from mixlens.summary.grade import worst_first
     from mixlens_dashboard import exports
 
-    fit = read(paths, warmup, include, exclude, axes)
-    limits = {"rhat_limit": rhat_limit, "ess_limit": ess_limit}
+    fit = read(paths, warmup, include, exclude, axes, superchains)
     with computing(scheduler) as work:
-        table = mixlens.summary(fit, stats=stats.value, superchains=superchains, **(limits | work))
+        table = mixlens.summary(fit, stats=stats.value, rhat_limit=rhat_limit, ess_limit=ess_limit, superchains=superchains, **work)
     if worst:
         table = table.iloc[worst_first(table)[:worst]]
     if form is o.Format.csv:
@@ -200,7 +202,8 @@ def joint(
     )
     x = fit.stack(names)
     result = mixlens.joint_rhat_inf(x, alpha=alpha, seed=seed)
-    found = result.to_dict(names, chains=fit.chains) | {"mpsrf_brooks_gelman": brooks_gelman(x)}
+    found = result.to_dict(names, chains=fit.chains)
+    found["mpsrf_brooks_gelman"] = brooks_gelman(x)
     lines = [
         f"Parameters: {listed(names, most=12)}",
         found["message"],

@@ -6,6 +6,7 @@ from typing import Any
 
 from bokeh import models
 from bokeh.embed import json_item
+from bokeh.models.glyph import Glyph
 
 from mixlens_dashboard.plots import style
 
@@ -56,7 +57,8 @@ def figure_json() -> str:
 def _add_axes(plot: models.Plot) -> None:
     """Each side gets an axis with Bokeh's own ticks and one with given ticks; one is shown."""
     for dimension, side in (("x", "below"), ("y", "left")):
-        for kind, ticker in (("auto", models.BasicTicker()), ("fixed", models.FixedTicker())):
+        tickers: dict[str, Any] = {"auto": models.BasicTicker(), "fixed": models.FixedTicker()}
+        for kind, ticker in tickers.items():
             axis = models.LinearAxis(name=f"{dimension}_{kind}", ticker=ticker, **AXIS_OPTIONS)
             plot.add_layout(axis, side)  # type: ignore[arg-type]
             if dimension == "y":
@@ -70,18 +72,18 @@ def _add_layers(plot: models.Plot) -> None:
     def source(name: str, columns: str) -> models.ColumnDataSource:
         return models.ColumnDataSource({column: [] for column in columns.split()}, name=name)
 
-    def layer(name: str, columns: str, glyph: models.Glyph, **options: Any) -> Any:
+    def layer(name: str, columns: str, glyph: Glyph, **options: Any) -> Any:
         return plot.add_glyph(source(name, columns), glyph, **options)
 
-    def box() -> models.Glyph:
+    def box() -> Glyph:
         return models.Quad(fill_color="color", fill_alpha="alpha", line_color=None)
 
-    def point(alpha: str | float) -> models.Glyph:
-        paint = {"fill_color": "color", "fill_alpha": alpha, "line_color": None}
+    def point(alpha: str | float) -> Glyph:
+        paint: dict[str, Any] = {"fill_color": "color", "fill_alpha": alpha, "line_color": None}
         return models.Scatter(marker="marker", size="size", **paint)
 
-    def strip(alpha: float) -> models.Glyph:
-        paint = {"fill_color": style.ACCENT, "fill_alpha": alpha, "line_color": None}
+    def strip(alpha: float) -> Glyph:
+        paint: dict[str, Any] = {"fill_color": style.ACCENT, "fill_alpha": alpha, "line_color": None}
         return models.VStrip(x0="left", x1="right", **paint)
 
     band = models.VArea(x="x", y1="lower", y2="upper", fill_color=style.BAND, fill_alpha=0.25)

@@ -22,7 +22,7 @@ def divergence_card(a: Parameter, b: Parameter) -> Card:
     if a.divergent.any():
         _scatter(chart, a, b, a.divergent, style.ALARM, MOST_POINTS // 2, "diamond", 10, 0.9)
         chart.key("divergence", style.ALARM, "diamond")
-    hint = "Divergences that gather in one place, such as a funnel's neck, show what to reparameterise."
+    hint = "Divergences that gather, as in a funnel's neck, show what to reparameterise."
     return Card("pair", "Pair plot", "divergence", hint + _thinned(a), chart)
 
 

@@ -45,7 +45,7 @@ def replication_cards(runs: Replications) -> list[Card]:
 
 def _histogram(label: str, values: Floats, limit: float) -> ForeignChart:
     import holoviews as hv  # It takes seconds to import, so it waits until it is needed.
-    import holoviews.plotting.bokeh  # noqa: F401
+    import holoviews.plotting.bokeh
 
     counts, edges = np.histogram(values, 25)
     axis = spanning(label, edges, limit)

@@ -33,8 +33,8 @@ def trace_card(p: Parameter, buckets: int = 600) -> Card:
     chart.rug(diverged[evenly(len(diverged), MOST_TICKS)])
     broken = p.iterations[~finite.all(axis=0)]
     if len(broken):
-        places = broken[evenly(len(broken), MOST_TICKS)]
-        chart.marks(places, chart.y.at(0.97), style.EXTENSION, "inverted_triangle", 9)
+        spots = broken[evenly(len(broken), MOST_TICKS)]
+        chart.marks(spots, chart.y.at(0.97), style.EXTENSION, "inverted_triangle", 9)
         chart.key("NaN or infinite", style.EXTENSION, "circle")
     _add_probes(chart, p, shown)
     return Card("trace", "Trace", "trace", HINT + p.shown, chart)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mixlens.arrays import Floats
+from mixlens.arrays import Floats, Ints
 from mixlens_dashboard import numbers
 from mixlens_dashboard.plots import style
 from mixlens_dashboard.plots.axes import spanning
@@ -11,7 +11,7 @@ from mixlens_dashboard.plots.chart import Card, Chart
 TITLE = "Worst R-hat against warm-up discarded"
 
 
-def warmup_card(discarded: Floats, worst: Floats, limit: float, current: int, of: str) -> Card:
+def warmup_card(discarded: Ints, worst: Floats, limit: float, current: int, of: str) -> Card:
     """`of` says which parameters the worst is taken over."""
     if not np.isfinite(worst).any():
         return Card("warmup", TITLE, "warmup", "", None, "R-hat is not finite at any cut.")

@@ -1,6 +1,7 @@
 """Bare arrays, whose axes have no names: alone or in a dict, in memory or as .npy and .npz."""
 
 import re
+import warnings
 import zipfile
 from collections.abc import Mapping, Sequence
 from math import prod
@@ -16,6 +17,7 @@ from mixlens.readers.assembly.variables import Variable, check_sizes, join
 from mixlens.readers.files import Stamp, refusing
 from mixlens.readers.request import UNMARKED_WARMUP, Request
 from mixlens.readers.storage.raw import RawArray
+from mixlens.stats.guards import FEWEST_DRAWS
 from mixlens.text import counted, listed
 
 _AXIS_NAMES = {
@@ -24,10 +26,14 @@ _AXIS_NAMES = {
     **dict.fromkeys(["parameter", "param", "variable"], "parameter"),
 }
 _MANY_CHAINS = 16
+_LONG_RUN = 100
+
+USUAL_AXES = "chain,draw,..."
+"""The dots stand for whatever further axes there are."""
 
 
 def parse_axes(axes: str) -> list[str]:
-    words = re.split(r"[\s,]+", str(axes).strip().lower())
+    words = re.split(r"[\s,]+", str(axes).strip().lower().removesuffix(",..."))
     names = [_AXIS_NAMES.get(word.removesuffix("s"), "") for word in words]
     if "" in names or "draw" not in names or len(set(names)) < len(names):
         raise InputError(
@@ -37,24 +43,38 @@ def parse_axes(axes: str) -> list[str]:
     return names
 
 
+def _doubts(shape: tuple[int, ...], axes: str | None, origin: Origin, place: str) -> list[str]:
+    """Refuse or note more chains than draws, which is usually an array the wrong way round.
+
+    A file states no order, so it is refused. In memory (chain, draw) is the documented order, and
+    many short chains are real: only what reads as a long run of a few chains is refused.
+    """
+    if axes is not None or len(shape) < 2 or shape[0] <= max(shape[1], _MANY_CHAINS):
+        return []
+    rest = ",parameter" * (len(shape) > 2)
+    doubt = (
+        f"{place} has shape {shape}, which would be {counted(shape[0], 'chain')} of "
+        f"{counted(shape[1], 'draw')}. State the order of its axes, with --axes or "
+        f"mixlens.load(..., axes=...): draw,chain{rest} if draws come first, draw,parameter for a "
+        f"single chain, or chain,draw{rest} if that is right."
+    )
+    if origin.files or (shape[0] >= _LONG_RUN and shape[1] < FEWEST_DRAWS):
+        raise InputError(doubt)
+    warnings.warn(doubt, stacklevel=2)
+    return [doubt]
+
+
 def _order(shape: tuple[int, ...], axes: str | None, place: str, alone: bool) -> list[int | None]:
     """The axes as (element..., chain, draw). An array of one chain has None for that axis."""
     if not shape:
         raise InputError(f"{place} is a single number, not an array of draws.")
     if axes is None:
         names = ["chain", "draw"] if len(shape) > 1 else ["draw"]
-        if len(shape) > 1 and shape[0] > max(shape[1], _MANY_CHAINS):
-            rest = ",parameter" * (len(shape) > 2)
-            raise InputError(
-                f"{place} has shape {shape}, which would be {counted(shape[0], 'chain')} of "
-                f"{counted(shape[1], 'draw')}. State the order of its axes, with --axes or "
-                f"axes=: draw,chain{rest} if draws come first, draw,parameter for a single chain, "
-                f"or chain,draw{rest} if that is right."
-            )
     else:
         names = parse_axes(axes)
     spare = len(shape) - sum(name != "parameter" for name in names)
-    if spare < 0 or (alone and axes and (spare > 0) != ("parameter" in names)):
+    exact = alone and axes and not axes.endswith("...")
+    if spare < 0 or (exact and (spare > 0) != ("parameter" in names)):
         raise InputError(f"{place} has shape {shape}, which does not match the axes {axes}.")
     at = names.index("parameter") if "parameter" in names else len(names)
     names[at : at + 1] = ["parameter"] * spare
@@ -89,25 +109,31 @@ def real_array(values: Any, place: str) -> np.ndarray:
     return array
 
 
-def _fit(variables: Sequence[Variable], origin: Origin, place: str) -> Fit:
+def _fit(variables: Sequence[Variable], origin: Origin, place: str, doubts: list[str]) -> Fit:
     check_sizes(variables, place)
     store, names, notes = join(variables, place)
-    return Fit(store, names, notes=notes + [UNMARKED_WARMUP] * bool(origin.files), origin=origin)
+    return Fit(
+        store, names, notes=doubts + notes + [UNMARKED_WARMUP] * bool(origin.files), origin=origin
+    )
 
 
 def from_array(values: Any, axes: str | None, origin: Origin, place: str = "The array") -> Fit:
     array = real_array(values, place)
-    return _fit([_variable("x", array, _order(array.shape, axes, place, True))], origin, place)
+    doubts = _doubts(array.shape, axes, origin, place)
+    variable = _variable("x", array, _order(array.shape, axes, place, True))
+    return _fit([variable], origin, place, doubts)
 
 
 def from_mapping(
     draws: Mapping[Any, Any], axes: str | None, origin: Origin, place: str = "The dict"
 ) -> Fit:
-    variables = []
+    variables: list[Variable] = []
+    doubts: list[str] = []
     for name, values in draws.items():
         array = real_array(values, where := f"{place}: {name}")
+        doubts = doubts or _doubts(array.shape, axes, origin, where)
         variables.append(_variable(str(name), array, _order(array.shape, axes, where, False)))
-    return _fit(variables, origin, place)
+    return _fit(variables, origin, place, doubts)
 
 
 def _header(file: Any, place: str) -> tuple[tuple[int, ...], bool, np.dtype]:
@@ -133,10 +159,12 @@ def read_npy(paths: Sequence[Path], request: Request) -> Fit:
         array = RawArray(Stamp.of(path), file.tell(), shape[::-1] if fortran else shape, dtype)
         if array.offset + prod(shape) * dtype.itemsize > array.stamp.size:
             raise EOFError(f"it is too short for its shape {shape}")
+    origin = Origin("NumPy .npy", (path,))
+    doubts = _doubts(shape, request.axes, origin, path.name)
     order = _order(shape, request.axes, path.name, True)
     if fortran:
         order = [None if axis is None else len(shape) - 1 - axis for axis in order]
-    return _fit([_variable("x", array, order)], Origin("NumPy .npy", (path,)), path.name)
+    return _fit([_variable("x", array, order)], origin, path.name, doubts)
 
 
 def read_npz(paths: Sequence[Path], request: Request) -> Fit:
