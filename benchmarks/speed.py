@@ -13,6 +13,7 @@ import platform
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.metadata import version
@@ -198,6 +199,7 @@ def main() -> None:
     chosen = parser.parse_args().rows or list(ROWS)
     if unknown := set(chosen) - set(ROWS):
         parser.error(f"no row {', '.join(sorted(unknown))}; choose from {', '.join(ROWS)}")
+    warnings.filterwarnings("ignore", "Consolidated metadata")
     warm_up = ar1(1000, 200)
     peer_seconds(warm_up, mixlens.summary(warm_up), 0)
     packages = ", ".join(

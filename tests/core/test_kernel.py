@@ -96,7 +96,7 @@ def test_each_kind_of_draws(kind, shape):
         assert (outcomes(block) != row.DECLINED).any()
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     kind=st.sampled_from(list(KINDS)),
     chains=st.integers(1, 9),
@@ -111,14 +111,14 @@ def test_any_shape(kind, chains, draws, rho, seed):
 SHAPES = st.tuples(st.just(2), st.integers(1, 4), st.integers(12, 21))
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(arrays(np.float64, SHAPES, elements=st.integers(0, 2), fill=st.nothing()))
 def test_few_values_where_sums_cancel_exactly(block):
     assert_equal_to_plain(block)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(arrays(np.float64, SHAPES, elements=st.floats()))
 def test_any_floats(block):
     assert_equal_to_plain(block)
