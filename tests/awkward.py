@@ -1,6 +1,7 @@
 """Fits that tend to break a page, and names that tend to break out of one."""
 
 import numpy as np
+
 from support import ar1
 
 HOSTILE = [

@@ -47,7 +47,7 @@ def estimate(value: float, spread: float) -> str:
 def rhat(value: float, limit: float = math.inf) -> str:
     """One just above its limit gets a fourth decimal, to show that it is."""
     if limit < value and round(value, 3) <= limit:
-        return f"{value:.4f}"
+        return f"{max(value, limit + 1e-4):.4f}"
     return f"{value:.3f}" if value < 100 else number(value)
 
 

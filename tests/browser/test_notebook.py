@@ -49,7 +49,7 @@ def test_in_jupyterlab_it_draws_and_drills_down(tab, tmp_path):
     try:
         url = next(line for line in lab.stderr if "http://127.0.0.1" in line).split()[-1]
         tab.page.goto(f"{url.partition('?')[0]}/tree/fit.ipynb?token={token}")
-        tab(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+        tab("text=Python 3 (ipykernel) | Idle").wait_for()
         tab(".jp-Cell .cm-content").click()
         tab.page.keyboard.press("Control+Enter")
         before = tab.settle().charts()

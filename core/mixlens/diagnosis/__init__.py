@@ -14,7 +14,6 @@ from mixlens.fit import Fit
 from mixlens.names import Patterns
 from mixlens.progress import Progress, silent
 from mixlens.readers import axes_implied_by, load
-from mixlens.stats.nested import superchain_members
 from mixlens.summary.grade import Limits, grade
 from mixlens.summary.measure import measure
 
@@ -62,8 +61,6 @@ def diagnose(
     axes = axes_implied_by(superchains)
     fit = load(source, warmup, include=include, exclude=exclude, axes=axes, progress=progress)
     measured = measure(fit, superchains=superchains, executor=executor, progress=progress)
-    if superchains is not None:
-        measured.attrs["superchains"] = len(superchain_members(superchains, fit.n_chains))
     return assess(fit, measured, limits)
 
 

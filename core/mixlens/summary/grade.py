@@ -51,7 +51,7 @@ def deciding_limit(table: pd.DataFrame, n_chains: int, n_draws: int, limits: Lim
     With one draw a chain, nested R-hat squared is 1 + 1/M for superchains of M chains even after a
     perfect warm-up, so the limit allows for that (Margossian et al. 2024).
     """
-    if not is_nested(table) or n_draws > 1 or "superchains" not in table.attrs:
+    if not is_nested(table) or n_draws > 1:
         return limits.rhat
     members = n_chains // table.attrs["superchains"]
     return math.sqrt(limits.rhat**2 + 1 / members) if members > 1 else math.nan

@@ -12,9 +12,6 @@ from mixlens.progress import Progress, silent
 from mixlens.stats.nested import superchain_members
 from mixlens.store import Store
 from mixlens.summary.job import InFlight, Job, Measurer, worth_compiling
-from mixlens.summary.plain import FEWEST_DRAWS
-
-__all__ = ["FEWEST_DRAWS", "measure"]
 
 PREPARING = "Preparing the fast path (slow only the first time)"
 
@@ -39,7 +36,10 @@ def measure(
         from mixlens.summary.cluster import measure_on_cluster
 
         rows = measure_on_cluster(fit.store, job, executor, progress)
-    return pd.DataFrame(rows, pd.Index(fit.names, name="name"), job.columns, copy=False)
+    table = pd.DataFrame(rows, pd.Index(fit.names, name="name"), job.columns, copy=False)
+    if members is not None:
+        table.attrs["superchains"] = len(members)
+    return table
 
 
 def _measure_here(store: Store, job: Job, progress: Progress) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from mixlens.arrays import Block, Draws, Floats, Ints
 from mixlens.stats import ess, mcse, rhat
+from mixlens.stats.guards import FEWEST_DRAWS
 from mixlens.stats.local import local_rhat, rhat_inf
 from mixlens.stats.nested import rhat_nested
 from mixlens.stats.pareto import pareto_khat
@@ -14,7 +15,6 @@ from mixlens.stats.transforms import fold, standardize
 from mixlens.summary import columns
 
 COLUMNS = (*columns.ESTIMATES, *columns.DIAGNOSTICS, *columns.FLAGS)
-FEWEST_DRAWS = 12
 MAD_TO_SD = 1.4826
 
 

@@ -3,7 +3,7 @@
 import shutil
 import textwrap
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -45,10 +45,13 @@ def read(
 @contextmanager
 def computing(scheduler: str | None) -> Iterator[dict[str, Any]]:
     """The `executor` and `progress` arguments of a long computation."""
-    from mixlens.summary.cluster import connect
+    with ExitStack() as stack:
+        executor = None
+        if scheduler:
+            from mixlens.summary.cluster import connect
 
-    with connect(scheduler) if scheduler else nullcontext() as executor, progress_bar() as progress:
-        yield {"executor": executor, "progress": progress}
+            executor = stack.enter_context(connect(scheduler))
+        yield {"executor": executor, "progress": stack.enter_context(progress_bar())}
 
 
 def check(
