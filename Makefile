@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-jupyter lint install browser
+.PHONY: demo test test-jupyter test-install lint install browser
 
 demo: .venv/installed
 	$(BIN)/mixlens demo $(ARGS)
@@ -12,6 +12,9 @@ test: browser
 test-jupyter: browser
 	$(BIN)/python -m pip install --quiet jupyterlab
 	$(BIN)/pytest -m jupyter
+
+test-install: browser
+	$(BIN)/python scripts/check_install.py $(PYTHON)
 
 lint: install
 	$(BIN)/ruff check .

@@ -61,8 +61,8 @@ def assert_only_text(tab):
 
 
 def test_hostile_names_stay_text_on_the_page(url, tab):
-    tab.open(url).click("a.name >> text=onerror")
-    assert sorted(tab("tr[data-param] .clip").all_inner_texts()) == sorted(HOSTILE)
+    tab.open(url).click("a.title >> text=onerror")
+    assert sorted(tab("tr[data-param] .name").all_text_contents()) == sorted(HOSTILE)
     assert any(name in tab.text(".verdict") for name in HOSTILE)
     assert HOSTILE_FILE in tab.page.title()
     tab.show("draws")

@@ -128,7 +128,7 @@ def test_the_joint_tab(demo, tab):
     tab.open(demo).show("joint")
     assert "already disagree" in tab.text(".outcome")
     tab("[name=add]").select_option("theta[1]")
-    names = tab.settle().click(".chip >> text=tau")(".chip .clip").all_inner_texts()
+    names = tab.settle().click(".chip >> text=tau")(".chip .name").all_inner_texts()
     assert names == ["mu", "theta[5]", "theta[1]"]
     fit = mixlens.load(CENTERED)
     assert tab.text(".outcome") == mixlens.joint_rhat_inf(fit.stack(names)).describe(names)

@@ -250,8 +250,8 @@ def test_thousands_of_chains_give_a_heat_map_that_holds_the_odd_one():
     x = ar1(0, (2048, 20))
     x[1234] += 3
     bars = rank_card(parameter(x)).chart.layers["bars"]
-    assert len(bars) == 64
-    assert any(piece["tip"][0].startswith("chain 1235,") for piece in bars)
+    assert len(bars) == 32
+    assert bars[0]["tip"][0].startswith("chain 1235,")
 
 
 def test_the_overview_of_a_huge_fit_is_light_and_keeps_the_worst():

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from mixlens.diagnosis.faults import Kind
-from mixlens.summary.grade import STATUSES, Limits, public_columns
+from mixlens.summary.grade import STATUSES, Limits, public_columns, worst_first
 from mixlens.text import counted, printable
 
 _JSON_FIELDS = ("code", "level", "count", "parameters", "message", "advice")
@@ -60,6 +60,10 @@ class Diagnosis:
     def summary(self) -> pd.DataFrame:
         """The table that `mixlens.summary` gives."""
         return public_columns(self.table)
+
+    def worst(self, n: int = 5) -> pd.DataFrame:
+        """The summary's worst rows, worst first."""
+        return self.summary.iloc[worst_first(self.table)[:n]]
 
     @property
     def counts(self) -> dict[str, int]:

@@ -82,10 +82,10 @@ def _rhat_overlay(a: Parameter, b: Parameter) -> Chart | None:
         nearest = np.searchsorted(profile.quantile, PROBE_LEVELS).clip(max=len(profile.rhat) - 1)
         readings.append(profile.rhat[nearest])
     if first.limit == second.limit:
-        chart.limit(first.limit, f"R-hat-inf limit {numbers.rhat(first.limit)}")
+        local_rhat.draw_limit(chart, first.limit, "R-hat-inf limit")
     else:
-        chart.limit(first.limit, f"limit for A {numbers.rhat(first.limit)}")
-        chart.limit(second.limit, f"limit for B {numbers.rhat(second.limit)}")
+        local_rhat.draw_limit(chart, first.limit, "limit for A")
+        local_rhat.draw_limit(chart, second.limit, "limit for B")
     tips = [
         f"near the {level:.0%} quantile\nA: {numbers.rhat(one)}\nB: {numbers.rhat(two)}"
         for level, one, two in zip(PROBE_LEVELS, *readings, strict=True)

@@ -60,6 +60,7 @@ def _add_axes(plot: models.Plot) -> None:
         tickers: dict[str, Any] = {"auto": models.BasicTicker(), "fixed": models.FixedTicker()}
         for kind, ticker in tickers.items():
             axis = models.LinearAxis(name=f"{dimension}_{kind}", ticker=ticker, **AXIS_OPTIONS)
+            axis.formatter = models.BasicTickFormatter(power_limit_high=8)
             plot.add_layout(axis, side)  # type: ignore[arg-type]
             if dimension == "y":
                 grid = models.Grid(

@@ -48,7 +48,9 @@ class Labeller:
 
     def beside_point(self, x: float, y: float, text: str) -> Spot:
         sides = [(align, base) for base in ("bottom", "top") for align in ("left", "right")]
-        return self._claim([Spot(x, y, align, base) for align, base in sides], text)
+        lifted = self._y.at(float(self._y.share(y)) + LINE_HEIGHT)
+        spots = [Spot(x, height, align, base) for height in (y, lifted) for align, base in sides]
+        return self._claim(spots, text)
 
     def _claim(self, spots: list[Spot], text: str) -> Spot:
         """The first of the emptiest spots. Later labels keep clear of it."""

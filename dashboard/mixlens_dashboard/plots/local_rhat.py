@@ -18,6 +18,7 @@ HINT = (
     "Where the curve leaves the grey band, the chains disagree on how much lies below x; "
     "its peak is R-hat-inf."
 )
+FLATTEST = 12
 SLOW_HINT = (
     "The peak shows where the chains differ most; where the grey band rises above the limit, "
     "they move so slowly that chance could do that."
@@ -36,14 +37,14 @@ def local_rhat_card(
     _draw_band(chart, places, profile)
     draw_curve(chart, places, profile, style.INK)
     _mark_infinite(chart, places, profile, by_value)
-    _mark_peak(chart, places, profile)
-    chart.limit(profile.limit, f"R-hat-inf limit {numbers.rhat(profile.limit)}")
+    draw_limit(chart, profile.limit, "R-hat-inf limit")
     if not math.isnan(profile.calibrated_limit):
         # A healthy curve runs just under this line, so its label goes in the legend.
         level = profile.calibrated_limit
         chart.line([chart.x.start, chart.x.end], [level, level], style.EXTENSION, "dashed", 1.2)
         text = f"calibrated limit {numbers.rhat(level)} (mixlens extension)"
         chart.key(text, style.EXTENSION, "dashed")
+    _mark_peak(chart, places, profile)
     chart.probes(places, _tips(p, profile, split))
     chart.key(f"{1 - alpha:.1%} pointwise band".replace(".0%", "%"), style.BAND, "band")
     slow = profile.pointwise_limit.max() > profile.limit
@@ -51,10 +52,23 @@ def local_rhat_card(
 
 
 def rhat_axis(profiles: Sequence[RhatProfile]) -> Axis:
-    """From 1 to above the limit and every finite point."""
-    tops = [one.rhat[np.isfinite(one.rhat)].max(initial=one.limit) for one in profiles]
-    reach = max(tops) - 1
+    """From 1 to above every finite point, and above the limit unless that flattens the curve."""
+    reach = max(_reach(profile) for profile in profiles)
     return Axis("R(x)", 1 - 0.04 * reach, 1 + 1.22 * reach)
+
+
+def _reach(profile: RhatProfile) -> float:
+    own = np.nanmax([*profile.rhat[np.isfinite(profile.rhat)], profile.calibrated_limit, 1]) - 1
+    flattened = 0 < FLATTEST * own < profile.limit - 1
+    return 1.3 * own if flattened else max(own, profile.limit - 1)
+
+
+def draw_limit(chart: Chart, limit: float, label: str) -> None:
+    text = f"{label} {numbers.rhat(limit)}"
+    if limit < chart.y.end:
+        chart.limit(limit, text)
+    else:
+        chart.key(f"{text}, far above", style.ALARM, "dashed")
 
 
 def draw_curve(chart: Chart, places: Floats, profile: RhatProfile, color: str) -> None:
@@ -63,7 +77,8 @@ def draw_curve(chart: Chart, places: Floats, profile: RhatProfile, color: str) -
     if profile.complete:
         chart.line(np.repeat(places, 2)[1:], np.repeat(heights, 2)[:-1], color)
     else:
-        chart.line(places, heights, color)
+        ends = np.flatnonzero(np.isinf(profile.rhat[:-1])) + 1
+        chart.line(np.insert(places, ends, places[ends]), np.insert(heights, ends, heights[ends - 1]), color)
 
 
 def _draw_band(chart: Chart, places: Floats, profile: RhatProfile) -> None:

@@ -58,7 +58,7 @@ def _empty(a: Parameter, b: Parameter) -> Chart:
 
 def _thinned(p: Parameter) -> str:
     return (
-        f" Of the other draws, {MOST_POINTS:,} are shown."
+        f" Shown: {MOST_POINTS:,} ordinary draws."
         if (~p.divergent).sum() > MOST_POINTS
         else ""
     )

@@ -10,7 +10,7 @@ from mixlens_dashboard.plots.chart import Card, Chart
 from mixlens_dashboard.plots.panels import PANEL_STEP, panel_axis
 from mixlens_dashboard.plots.parameter import Parameter, shown_of
 
-HEAT_MAP_ROWS = 64
+HEAT_MAP_ROWS = 32
 HEAT_MAP_LABELS = 8
 
 
@@ -32,8 +32,9 @@ def rank_card(p: Parameter, *, ecdf: bool = False, split: bool = False) -> Card:
             "and a flaring band is slow mixing."
         )
     elif many:
-        chart = _heat_map(bands, series)
-        hint = "The map should be pale; a dot marks a cell that chance does not explain."
+        worst_first = list(bands.most_deviant)
+        chart = _heat_map(bands, sorted(series, key=lambda one: worst_first.index(one.row)))
+        hint = "The most deviant chain is on top; a dot marks a cell that chance does not explain."
     else:
         chart = _histograms(bands, series)
         hint = (

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mixlens import Finding
+from mixlens.readers import UNMARKED_WARMUP
 from mixlens_dashboard.analysis import Analysis
 
 TRACE = "draws", "trace"
@@ -30,6 +31,12 @@ class Link:
 def finding_links(analysis: Analysis) -> list[Link]:
     worst = analysis.worst(1)
     return [
-        Link(finding, (finding.parameters or worst)[0], *PLOTS.get(finding.code, TRACE))
+        Link(finding, (finding.parameters or worst)[0], *_plot_of(finding))
         for finding in analysis.diagnosis.findings
     ]
+
+
+def _plot_of(finding: Finding) -> tuple[str, str]:
+    if finding.message == UNMARKED_WARMUP:
+        return "whatif", "warmup"
+    return PLOTS.get(finding.code, TRACE)
