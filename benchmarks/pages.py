@@ -45,7 +45,7 @@ TIMED = f"""async (element, value) => {{
     const start = performance.now();
     if (value === null) element.click();
     else Object.assign(element, {{value}}).dispatchEvent(new Event("input", {{bubbles: true}}));
-    await new Promise((resolve) => new MutationObserver(() => root.ariaBusy === "false" && resolve())
+    await new Promise((done) => new MutationObserver(() => root.ariaBusy === "false" && done())
         .observe(root, {{attributeFilter: ["aria-busy"]}}));
     await ({PAINTED})();
     return (performance.now() - start) / 1000;
@@ -85,7 +85,7 @@ def row_click(tab: Tab) -> float:
 
 
 def arviz_draws(tab: Tab, name: str) -> float:
-    """Its rank plot, local ESS and quantile ESS; it has no R(x). No time is counted for transfer."""
+    """Its rank plot, local ESS and quantile ESS; it has no R(x). Transfer is not counted."""
     fit = mixlens.load(EIGHT_SCHOOLS)
     stats = {"diverging": fit.sampler["divergent"] > 0}
     data = arviz.from_dict({"posterior": {"x": fit[name]}, "sample_stats": stats})
@@ -112,7 +112,10 @@ def clicks(browser) -> Iterator[Line]:
             if (slider := tab("[name=draws]")).count():
                 usual = int(slider.input_value())
                 times[key] = median_of(
-                    lambda n, slider=slider, usual=usual: slider.evaluate(TIMED, str(usual - 50 * (n + 1))), 5
+                    lambda n, slider=slider, usual=usual: slider.evaluate(
+                        TIMED, str(usual - 50 * (n + 1))
+                    ),
+                    5,
                 )
         typical, slowest = statistics.median(times.values()), max(times, key=times.__getitem__)
         result = f"{typical:.2f} s; slowest lesson ({slowest}) {times[slowest]:.2f} s"

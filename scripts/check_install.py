@@ -16,7 +16,7 @@ from browser.driver import Server, Tab, chromium  # noqa: E402
 
 VERSIONS = """
 import importlib.metadata as m, platform
-print("Python", platform.python_version(), *(f"{n} {m.version(n)}" for n in ("panel", "bokeh", "numpy")))
+print("Python", platform.python_version(), *(f"{n} {m.version(n)}" for n in ("panel", "bokeh")))
 """
 
 
@@ -39,7 +39,10 @@ def install(python: str, way: str, folder: Path) -> Path:
 
 
 def drive(programs: Path, folder: Path) -> None:
-    with Server("demo", command=[programs / "mixlens"], cwd=folder) as server, chromium() as browser:
+    with (
+        Server("demo", command=[programs / "mixlens"], cwd=folder) as server,
+        chromium() as browser,
+    ):
         tab = Tab(browser.new_context()).open(server.url)
         before = tab.charts()
         assert tab.subject() == "tau"

@@ -13,7 +13,7 @@ INTERFACE = {
     "param",
     "tornado",
     "jinja2",
-    "typer",
+    "click",
     "rich",
     "mixlens_dashboard",
 }
@@ -35,7 +35,7 @@ def loaded_by(*arguments):
     command = [sys.executable, "-X", "importtime", "-m", "mixlens_dashboard", *arguments]
     lines = subprocess.run(command, capture_output=True, text=True).stderr.splitlines()
     found = {line.rpartition("|")[2].strip() for line in lines}
-    assert "typer" in found
+    assert "click" in found
     return found
 
 

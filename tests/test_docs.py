@@ -5,13 +5,14 @@ import shlex
 import sys
 
 import pytest
-import typer
-from support import ROOT
 
 from mixlens_dashboard import cli
+from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNABLE = re.compile(r"^mixlens ((?:check|summary|gelman|joint|report) (?:sample_data|tests)/.*)", re.M)
+RUNNABLE = re.compile(
+    r"^mixlens ((?:check|summary|gelman|joint|report) (?:sample_data|tests)/.*)", re.M
+)
 
 
 def blocks(page, language):
@@ -50,7 +51,7 @@ def test_links_lead_somewhere(page):
 
 def test_every_option_is_in_the_manual():
     manual = (ROOT / "docs" / "command-line.md").read_text("utf-8")
-    for command in typer.main.get_command(cli.app).commands.values():
+    for command in cli.app.commands.values():
         for option in command.params:
             spellings = [s for s in (*option.opts, *option.secondary_opts) if s.startswith("--")]
             assert not spellings or any(f"`{spelling}" in manual for spelling in spellings)

@@ -47,7 +47,11 @@ class Grid:
 
         return [line(row) for row in self.rows]
 
-    def markdown(self) -> str:
+    def typeset(self, language: str) -> str:
+        """As `markdown` or `latex`."""
+        return self._markdown() if language == "markdown" else self._latex()
+
+    def _markdown(self) -> str:
         def line(row: Sequence[str]) -> str:
             cells = (re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", cell) for cell in row)
             return f"| {' | '.join(cells)} |"
@@ -55,7 +59,7 @@ class Grid:
         rule = "|:--|" + "--:|" * (len(self.rows[0]) - 1)
         return "\n".join([line(self.rows[0]), rule, *map(line, self.rows[1:])]) + "\n"
 
-    def latex(self) -> str:
+    def _latex(self) -> str:
         escape = str.maketrans(_LATEX)
         head, *body = (" & ".join(c.translate(escape) for c in row) + r" \\" for row in self.rows)
         begin = rf"\begin{{tabular}}{{l{'r' * (len(self.rows[0]) - 1)}}}"

@@ -41,7 +41,7 @@ def explore(
     library = Library(Limits(rhat_limit, ess_limit), superchains)
     library.sources[name] = Source(name, lambda _: fit)
     if not _in_notebook():
-        run(library, Site(uploads=False), browser=True)
+        run(library, Site(read_only=True))
         return None
     pn.extension(inline=True)
     viewer = Viewer(library, served=False)

@@ -32,17 +32,19 @@ LINGER_MILLISECONDS = 10_000
 
 @dataclass(frozen=True)
 class Site:
+    """The command line's options for serving."""
+
     host: str = "127.0.0.1"
     port: int | None = None
     prefix: str = ""
-    names: tuple[str, ...] = ()
-    """Further host names that visitors use."""
-    uploads: bool = True
+    allow_host: tuple[str, ...] = ()
+    read_only: bool = False
+    no_browser: bool = False
 
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"/?([\w-]+/?)*", self.prefix, re.ASCII):
+        if not re.fullmatch(r"/?([\w-]+(/[\w-]+)*/?)?", self.prefix, re.ASCII):
             raise InputError(f"--prefix is a plain path such as /mixlens, not {self.prefix!r}.")
-        for name in self.names:
+        for name in self.allow_host:
             if not re.fullmatch(r"[\w.-]+(:\d+)?", name):
                 raise InputError(f"--allow-host is a name such as fits.example.org, not {name!r}.")
 
@@ -51,17 +53,17 @@ class Site:
         return f"/{self.prefix.strip('/')}".rstrip("/")
 
 
-def run(library: Library, site: Site, *, browser: bool, landing: str = "") -> None:
+def run(library: Library, site: Site, landing: str = "") -> None:
     """Serve until Ctrl-C. The URL goes to standard output."""
     with suppress(KeyboardInterrupt):
-        asyncio.run(_serve(library, site, browser, landing))
+        asyncio.run(_serve(library, site, landing))
 
 
-async def _serve(library: Library, site: Site, browser: bool, landing: str) -> None:
+async def _serve(library: Library, site: Site, landing: str) -> None:
     viewers: set[Viewer] = set()
 
     def open_page() -> Dashboard:
-        viewer = Viewer(library, uploads=site.uploads)
+        viewer = Viewer(library, uploads=not site.read_only)
         viewers.add(viewer)
 
         def close(_: Any) -> None:
@@ -84,7 +86,7 @@ async def _serve(library: Library, site: Site, browser: bool, landing: str) -> N
     print(url, flush=True)
     print("mixlens is running there. Ctrl-C stops it.", file=sys.stderr, flush=True)
     loop = asyncio.get_running_loop()
-    if browser:
+    if not site.no_browser:
         loop.run_in_executor(None, webbrowser.open, url)
     try:
         await stopped.wait()
@@ -125,7 +127,7 @@ def _listen(open_page: Any, site: Site, password: str) -> Any:
                 raise InputError(f"Cannot listen on {site.host}: {error.strerror}.") from None
         else:
             own = () if is_loopback(site.host) else (site.host, socket.gethostname())
-            server._tornado.add_handlers(".*", [gate(site.names, own, site.root)])
+            server._tornado.add_handlers(".*", [gate(site.allow_host, own, site.root)])
             return server
     raise InputError(f"Port {site.port} is in use. Choose another with --port, or leave that out.")
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support import ar1
 
 import mixlens
+from support import ar1
 
 DIAGNOSTICS = ["rhat", "rhat_inf", "ess_bulk", "ess_tail", "mcse_mean", "mcse_sd"]
 SCALE_FREE = [

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import chi2
-from support import ar1
 
 import mixlens
 from mixlens.stats.profiles import rhat_profile
+from support import ar1
 
 PUBLISHED = {
     2: (1.018, 1.016, 1.012, 1.010),

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support import ar1
 
 from mixlens import scenarios
 from mixlens.stats.ranks import rank_ecdf, rank_histogram
+from support import ar1
 
 REPLICATIONS = 150
 HEALTHY = {

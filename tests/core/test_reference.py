@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import EXPECTED, FITS, SAMPLES
 
 import mixlens
 from mixlens.stats.profiles import local_ess_profile, quantile_ess_profile
+from support import EXPECTED, FITS, SAMPLES
 
 SOURCES = [
     SAMPLES / "eight_schools_centered",

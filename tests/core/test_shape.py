@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
-from support import ar1
 
 from mixlens.comparison import compare
 from mixlens.stats.reduce import extremes, one_per_cell
 from mixlens.stats.shape import autocorrelations, densities, discrete_levels, long_tailed_bulk
+from support import ar1
 
 
 def test_density_approaches_the_true_one():

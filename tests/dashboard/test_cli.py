@@ -12,7 +12,6 @@ import pytest
 
 import mixlens
 from awkward import HOSTILE, hostile_fit, write_table
-from mixlens.summary.grade import Limits
 from mixlens_dashboard import cli, write_report
 from support import EXPECTED, FITS, SAMPLES, ar1
 
@@ -54,8 +53,11 @@ def test_check_exits_with_the_verdict_in_the_words_of_the_api(run, name, code):
     assert (status, strict(out)) == (code, diagnosis.to_dict())
 
 
-def test_the_default_limits_are_the_cores():
-    assert Limits(cli.options.RHAT_LIMIT, cli.options.ESS_LIMIT) == Limits()
+def test_limits_can_be_changed(run):
+    fit = (FITS / "jags_eight_schools", "--include", "theta[8]")
+    assert run("check", *fit, "--ess-limit", "1e6")[0] == 1
+    assert run("check", *fit, "--ess-limit", "0", "--rhat-limit", "1.1")[0] == 0
+    assert run("check", *fit, "--rhat-limit", "high")[0] == 2
 
 
 def test_summary_csv_and_json_are_at_full_precision(run):

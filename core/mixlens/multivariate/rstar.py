@@ -13,8 +13,7 @@ from mixlens.errors import InputError
 from mixlens.fit import Fit
 from mixlens.multivariate.walk import each_parameter
 from mixlens.readers import load
-from mixlens.stats.guards import is_degenerate
-from mixlens.stats.guards import check_whole
+from mixlens.stats.guards import check_whole, is_degenerate
 from mixlens.stats.rstar import classify, partition, promise
 from mixlens.stats.transforms import split_chains
 from mixlens.text import counted, listed, printable

@@ -2,13 +2,11 @@
 
 import sys
 import traceback
-from importlib.metadata import version
-from typing import Annotated
 
-import typer
+import click
 
 from mixlens_dashboard.cli import pages, results
-from mixlens_dashboard.cli.terminal import emit, note, tolerate_any_encoding
+from mixlens_dashboard.cli.terminal import note, tolerate_any_encoding
 
 EXAMPLES = """\b
 Examples:
@@ -20,49 +18,30 @@ Examples:
   mixlens report fit.nc -o fit.html
 """
 
-app = typer.Typer(
-    help="Can you trust your MCMC draws? Reads Stan, PyMC, NumPyro, JAGS, emcee and more.",
+
+@click.group(
+    commands=[
+        *(pages.demo, pages.serve, pages.report, pages.learn),
+        *(results.check, results.summary, results.gelman, results.joint),
+    ],
     epilog=EXAMPLES,
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (
-    pages.demo,
-    pages.serve,
-    results.check,
-    results.summary,
-    pages.report,
-    results.gelman,
-    results.joint,
-    pages.learn,
-):
-    app.command()(_command)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        emit(f"mixlens {version('mixlens')}\n")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    _: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    pass
+@click.version_option(package_name="mixlens", message="%(prog)s %(version)s")
+def app() -> None:
+    """Can you trust your MCMC draws? Reads Stan, PyMC, NumPyro, JAGS, emcee and more."""
 
 
 def main() -> None:
-    """Exit 2 is bad input. A fault of our own is 3, so that no pipeline takes it for a verdict."""
+    """Exit 2 is bad input. Our own fault is 3 and Ctrl-C 130, so neither passes for a verdict."""
     tolerate_any_encoding()
     try:
-        app(prog_name="mixlens")
+        app(prog_name="mixlens", standalone_mode=False)
+    except click.ClickException as misuse:
+        misuse.show()
+        sys.exit(2)
+    except click.Abort:
+        sys.exit(130)
     except Exception as error:
         from mixlens import InputError
 
@@ -71,3 +50,4 @@ def main() -> None:
             sys.exit(3)
         note(f"mixlens: {error}")
         sys.exit(2)
+    sys.exit(0)

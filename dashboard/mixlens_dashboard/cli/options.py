@@ -1,67 +1,88 @@
-"""The arguments and options that several commands share."""
+"""The arguments and options that several commands share, in bundles."""
 
-from enum import StrEnum
-from typing import Annotated
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeAlias
 
-from typer import Argument, Option
+import click
+from click import option
 
-RHAT_LIMIT = 1.01
-ESS_LIMIT = 400.0
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
-    markdown = "markdown"
-    latex = "latex"
+Command: TypeAlias = Callable[..., None]
+Decorator: TypeAlias = Callable[[Command], Command]
+Bundle: TypeAlias = dict[str, Any]
 
 
-class Stats(StrEnum):
-    default = "default"
-    all = "all"
+def _bundle(name: str, **options: Decorator) -> Decorator:
+    """Add the options to a command, which gets those that were given as one dict, `name`."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def gathered(**given: Any) -> None:
+            values = {key: given.pop(key) for key in options}
+            given[name] = {key: value for key, value in values.items() if value not in (None, ())}
+            command(**given)
+
+        decorated: Command = gathered
+        for add in reversed(options.values()):
+            decorated = add(decorated)
+        return decorated
+
+    return decorate
 
 
-Paths = Annotated[
-    list[str], Argument(metavar="PATH...", help="The files, folder or glob of one fit.")
-]
-Warmup = Annotated[
-    str | None,
-    Option(metavar="N|P%", help="Drop the start of each chain, after any warm-up the file marks."),
-]
-Include = Annotated[
-    list[str] | None,
-    Option(metavar="PATTERN", help="Only these parameters: theta, 'b[1,*]'. May be repeated."),
-]
-Exclude = Annotated[
-    list[str] | None, Option(metavar="PATTERN", help="Leave these parameters out. May be repeated.")
-]
-Axes = Annotated[
-    str | None, Option(metavar="ORDER", help="A bare array's axes, such as draw,chain,parameter.")
-]
-RhatLimit = Annotated[float, Option(metavar="X", help="The most that R-hat may be.")]
-EssLimit = Annotated[float, Option(metavar="X", help="The least that bulk and tail ESS may be.")]
-Superchains = Annotated[
-    int | None,
-    Option(metavar="K", help="Judge many short chains by nested R-hat, in K consecutive groups."),
-]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Compute on this Dask scheduler's workers.")
-]
-OutputFormat = Annotated[Format, Option("--format", help="csv and json are at full precision.")]
-Json = Annotated[bool, Option("--json", help="Print JSON.")]
+paths = click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+json = option("--json", is_flag=True, help="Print JSON.")
+form = option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "csv", "json", "markdown", "latex"]),
+    default="table",
+    help="csv and json are at full precision.",
+)
 
-Port = Annotated[
-    int | None,
-    Option(min=0, max=65535, metavar="N", help="By default 5006, or a free one if that is busy."),
-]
-Host = Annotated[
-    str, Option(metavar="ADDRESS", help="Where to listen. Beyond loopback, a password is required.")
-]
-NoBrowser = Annotated[bool, Option("--no-browser", help="Only print the URL.")]
-Prefix = Annotated[str, Option(metavar="/PATH", help="Serve under this path, behind a proxy.")]
-AllowHost = Annotated[
-    list[str] | None,
-    Option(metavar="NAME", help="Another name that visitors reach the server by. May be repeated."),
-]
-ReadOnly = Annotated[bool, Option("--read-only", help="Turn uploads off.")]
+reading = _bundle(
+    "reading",
+    warmup=option(
+        "--warmup", metavar="N|P%", help="Drop the start of each chain, after any marked warm-up."
+    ),
+    include=option(
+        "--include",
+        metavar="PATTERN",
+        multiple=True,
+        help="Only these: theta, 'b[1,*]'. Repeatable.",
+    ),
+    exclude=option("--exclude", metavar="PATTERN", multiple=True, help="Not these. Repeatable."),
+    axes=option("--axes", metavar="ORDER", help="A bare array's axes, as draw,chain,parameter."),
+)
+
+judging = _bundle(
+    "judging",
+    rhat_limit=option(
+        "--rhat-limit", type=float, metavar="X", help="The most R-hat may be (1.01)."
+    ),
+    ess_limit=option("--ess-limit", type=float, metavar="X", help="The least ESS may be (400)."),
+    superchains=option(
+        "--superchains",
+        type=int,
+        metavar="K",
+        help="Judge many short chains by nested R-hat, in K consecutive groups.",
+    ),
+    scheduler=option("--scheduler", metavar="ADDRESS", help="Compute on this Dask scheduler."),
+)
+
+site = _bundle(
+    "site",
+    port=option(
+        "--port",
+        type=click.IntRange(0, 65535),
+        metavar="N",
+        help="By default 5006, or a free one if that is busy.",
+    ),
+    no_browser=option("--no-browser", is_flag=True, help="Only print the URL."),
+    host=option("--host", metavar="ADDRESS", help="Beyond loopback, a password is required."),
+    prefix=option("--prefix", metavar="/PATH", help="Serve under this path, behind a proxy."),
+    allow_host=option(
+        "--allow-host", metavar="NAME", multiple=True, help="A name that visitors use. Repeatable."
+    ),
+    read_only=option("--read-only", is_flag=True, help="Turn uploads off."),
+)

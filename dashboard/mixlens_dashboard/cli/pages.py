@@ -1,123 +1,90 @@
 """The commands that make a page: demo, serve, learn and report."""
 
-from pathlib import Path
-from typing import Annotated
+import click
 
-import typer
-
-from mixlens_dashboard.cli import options as o
-from mixlens_dashboard.cli.results import computing, read
+from mixlens_dashboard.cli import options
+from mixlens_dashboard.cli.options import Bundle
 from mixlens_dashboard.cli.terminal import note
+from mixlens_dashboard.cli.work import computing, read, with_axes
 
-LOOPBACK = "127.0.0.1"
 
-
-def demo(
-    port: o.Port = None,
-    host: o.Host = LOOPBACK,
-    no_browser: o.NoBrowser = False,
-    prefix: o.Prefix = "",
-    allow_host: o.AllowHost = None,
-    read_only: o.ReadOnly = False,
-) -> None:
+@click.command()
+@options.site
+def demo(site: Bundle) -> None:
     """Open the dashboard on the sample fits."""
+    _serve_samples(site, "")
+
+
+@click.command()
+@options.site
+def learn(site: Bundle) -> None:
+    """Open the teaching lab."""
+    _serve_samples(site, "learn")
+
+
+def _serve_samples(site: Bundle, landing: str) -> None:
     from mixlens_dashboard.samples import sample_library
     from mixlens_dashboard.server import Site, run
 
-    site = Site(host, port, prefix, tuple(allow_host or ()), uploads=not read_only)
-    run(sample_library(), site, browser=not no_browser)
+    run(sample_library(), Site(**site), landing)
 
 
+@click.command()
+@click.argument("paths", metavar="[PATH...]", nargs=-1)
+@click.option("--watch", is_flag=True, help="Follow runs as they grow.")
+@options.site
+@options.reading
+@options.judging
 def serve(
-    paths: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[PATH...]", help="Fits, or folders of them. None opens a drop zone."
-        ),
-    ] = None,
-    watch: Annotated[bool, typer.Option("--watch", help="Follow runs as they grow.")] = False,
-    port: o.Port = None,
-    host: o.Host = LOOPBACK,
-    no_browser: o.NoBrowser = False,
-    prefix: o.Prefix = "",
-    allow_host: o.AllowHost = None,
-    read_only: o.ReadOnly = False,
-    warmup: o.Warmup = None,
-    include: o.Include = None,
-    exclude: o.Exclude = None,
-    axes: o.Axes = None,
-    rhat_limit: o.RhatLimit = o.RHAT_LIMIT,
-    ess_limit: o.EssLimit = o.ESS_LIMIT,
-    superchains: o.Superchains = None,
-    scheduler: o.Scheduler = None,
+    paths: tuple[str, ...], watch: bool, site: Bundle, reading: Bundle, judging: Bundle
 ) -> None:
-    """Open the dashboard on your own fits."""
+    """Open the dashboard on your own fits.
+
+    A PATH is a fit or a folder of them. With none, the page is a drop zone.
+    """
     from mixlens import InputError
-    from mixlens.readers import axes_implied_by
     from mixlens.summary.grade import Limits
     from mixlens_dashboard.library import Library
     from mixlens_dashboard.server import Site, run
     from mixlens_dashboard.sources import Reading
 
-    if not paths and (watch or read_only):
+    if not paths and (watch or site["read_only"]):
         raise InputError(f"{'--watch' if watch else '--read-only'} needs the path of a fit.")
-    axes = axes or axes_implied_by(superchains)
-    site = Site(host, port, prefix, tuple(allow_host or ()), uploads=not read_only)
-    with computing(scheduler) as work:
-        library = Library(Limits(rhat_limit, ess_limit), superchains, work["executor"])
-        library.offer(paths or [], Reading(warmup, include, exclude, axes), watch=watch)
-        run(library, site, browser=not no_browser)
+    where = Site(**site)
+    limits = Limits(judging.get("rhat_limit", Limits.rhat), judging.get("ess_limit", Limits.ess))
+    with computing(judging) as work:
+        library = Library(limits, work.get("superchains"), work.get("executor"))
+        library.offer(paths, Reading(**with_axes(reading, judging)), watch=watch)
+        run(library, where)
 
 
-def learn(
-    port: o.Port = None,
-    host: o.Host = LOOPBACK,
-    no_browser: o.NoBrowser = False,
-    prefix: o.Prefix = "",
-    allow_host: o.AllowHost = None,
-    read_only: o.ReadOnly = False,
-) -> None:
-    """Open the teaching lab."""
-    from mixlens_dashboard.samples import sample_library
-    from mixlens_dashboard.server import Site, run
-
-    site = Site(host, port, prefix, tuple(allow_host or ()), uploads=not read_only)
-    run(sample_library(), site, browser=not no_browser, landing="learn")
-
-
+@click.command()
+@options.paths
+@click.option("--output", "-o", metavar="FILE.html", required=True, help="The file to write.")
+@click.option(
+    "--worst",
+    type=click.IntRange(0),
+    default=50,
+    metavar="N",
+    help="How many of the worst parameters get plots (50).",
+)
+@click.option("--plot", metavar="PATTERN", multiple=True, help="Plot these too. Repeatable.")
+@click.option("--title", help="The fit's name.")
+@options.reading
+@options.judging
 def report(
-    paths: o.Paths,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html")],
-    worst: Annotated[
-        int, typer.Option(min=0, metavar="N", help="How many of the worst parameters get plots.")
-    ] = 50,
-    plot: Annotated[
-        list[str] | None, typer.Option(metavar="PATTERN", help="Plot these too. May be repeated.")
-    ] = None,
-    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The fit's name.")] = None,
-    warmup: o.Warmup = None,
-    include: o.Include = None,
-    exclude: o.Exclude = None,
-    axes: o.Axes = None,
-    rhat_limit: o.RhatLimit = o.RHAT_LIMIT,
-    ess_limit: o.EssLimit = o.ESS_LIMIT,
-    superchains: o.Superchains = None,
-    scheduler: o.Scheduler = None,
+    paths: tuple[str, ...],
+    output: str,
+    worst: int,
+    plot: tuple[str, ...],
+    title: str | None,
+    reading: Bundle,
+    judging: Bundle,
 ) -> None:
-    """Write one HTML file that opens with no server and no network."""
+    """Write one HTML file that needs no server or network."""
     from mixlens_dashboard.report import write_report
 
-    fit = read(paths, warmup, include, exclude, axes, superchains)
-    with computing(scheduler) as work:
-        write_report(
-            fit,
-            output,
-            worst=worst,
-            plot=plot,
-            title=title,
-            rhat_limit=rhat_limit,
-            ess_limit=ess_limit,
-            superchains=superchains,
-            **work,
-        )
+    fit = read(paths, reading, judging)
+    with computing(judging) as work:
+        write_report(fit, output, worst=worst, plot=plot, title=title, **work)
     note(f"Wrote {output}")

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-import typer
+import click
 
 _PLAIN = {"–": "-", "∞": "inf", "×": "x", "…": "..."}
 PROGRESS_DELAY = 0.4
@@ -46,7 +46,7 @@ def note(text: str) -> None:
 def coloured(text: str, color: str | None, *, bold: bool = False) -> str:
     if not (color or bold) or not sys.stdout.isatty() or os.environ.get("NO_COLOR"):
         return text
-    return typer.style(text, fg=color, bold=bold or None)
+    return click.style(text, fg=color, bold=bold or None)
 
 
 @contextmanager

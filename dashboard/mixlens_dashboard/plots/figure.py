@@ -84,7 +84,11 @@ def _add_layers(plot: models.Plot) -> None:
         return models.Scatter(marker="marker", size="size", **paint)
 
     def strip(alpha: float) -> Glyph:
-        paint: dict[str, Any] = {"fill_color": style.ACCENT, "fill_alpha": alpha, "line_color": None}
+        paint: dict[str, Any] = {
+            "fill_color": style.ACCENT,
+            "fill_alpha": alpha,
+            "line_color": None,
+        }
         return models.VStrip(x0="left", x1="right", **paint)
 
     band = models.VArea(x="x", y1="lower", y2="upper", fill_color=style.BAND, fill_alpha=0.25)

@@ -78,7 +78,11 @@ def draw_curve(chart: Chart, places: Floats, profile: RhatProfile, color: str) -
         chart.line(np.repeat(places, 2)[1:], np.repeat(heights, 2)[:-1], color)
     else:
         ends = np.flatnonzero(np.isinf(profile.rhat[:-1])) + 1
-        chart.line(np.insert(places, ends, places[ends]), np.insert(heights, ends, heights[ends - 1]), color)
+        chart.line(
+            np.insert(places, ends, places[ends]),
+            np.insert(heights, ends, heights[ends - 1]),
+            color,
+        )
 
 
 def _draw_band(chart: Chart, places: Floats, profile: RhatProfile) -> None:

@@ -57,11 +57,7 @@ def _empty(a: Parameter, b: Parameter) -> Chart:
 
 
 def _thinned(p: Parameter) -> str:
-    return (
-        f" Shown: {MOST_POINTS:,} ordinary draws."
-        if (~p.divergent).sum() > MOST_POINTS
-        else ""
-    )
+    return f" Shown: {MOST_POINTS:,} ordinary draws." if (~p.divergent).sum() > MOST_POINTS else ""
 
 
 def _scatter(

@@ -55,6 +55,5 @@ def _table(analysis: Analysis, kind: str) -> str:
     if kind == "csv":
         return exports.as_csv(diagnosis.summary)
     if kind == "gelman":
-        return exports.gelman_grid(mixlens.gelman_diag(analysis.fit)).latex()
-    grid = exports.summary_grid(diagnosis.summary)
-    return grid.markdown() if kind == "markdown" else grid.latex()
+        return exports.gelman_grid(mixlens.gelman_diag(analysis.fit)).typeset("latex")
+    return exports.summary_grid(diagnosis.summary).typeset(kind)

@@ -25,7 +25,7 @@ class Focus:
         return self.keep("parameter", self.name, lambda: Parameter.of(self.analysis.fit, self.name))
 
     def keep(self, slot: str, key: Hashable, make: Callable[[], Value]) -> Value:
-        """Made again when the analysis or the key changes, but not when the table is sorted."""
+        """Made again when the analysis or the key changes, but not on sorting the table."""
         return self.viewer.keep(slot, (self.analysis, key), make)
 
     def about_parameter(
