@@ -31,7 +31,7 @@ class Focus:
     def about_parameter(
         self, slot: str, make: Callable[..., Value], *given: Any, **options: Any
     ) -> Value:
-        """`make(parameter, ...)`, kept while the parameter and the other arguments stay the same."""
+        """`make(parameter, ...)`, kept while the parameter and the arguments stay the same."""
         key = (self.name, given, tuple(options.items()))
         return self.keep(slot, key, lambda: make(self.parameter, *given, **options))
 
