@@ -16,6 +16,12 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def short(name: str, most: int = 40) -> str:
+    """Cut in the middle if it is too long, because the indices at the end tell elements apart."""
+    tail = most // 3
+    return name if len(name) <= most else f"{name[: most - tail - 3]}...{name[-tail:]}"
+
+
 def printable(text: str) -> str:
     """The text with control characters spelled out, so that a terminal cannot act on them."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,9 +1,12 @@
 """The fits that a server offers, and their analyses. A visitor can name nothing else."""
 
 import logging
+import math
 import threading
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +14,7 @@ import pandas as pd
 
 from mixlens import Fit, InputError
 from mixlens.diagnosis import assess
+from mixlens.progress import Progress, silent
 from mixlens.readers.discover import FoundFit, find_fits
 from mixlens.readers.live import can_follow
 from mixlens.summary.grade import Limits
@@ -19,7 +23,14 @@ from mixlens.text import counted
 from mixlens_dashboard.analysis import Analysis, WhatIf
 from mixlens_dashboard.cache import SharedCache
 from mixlens_dashboard.environment import megabytes
-from mixlens_dashboard.sources import FileSource, GrowingSource, Outcome, Reading, Source
+from mixlens_dashboard.sources import (
+    WATCH_SECONDS,
+    FileSource,
+    GrowingSource,
+    Outcome,
+    Reading,
+    Source,
+)
 
 TABLE_BYTES_PER_ROW = 500
 
@@ -46,17 +57,34 @@ class Library:
         self._superchains, self._executor = superchains, executor
         self._cache = SharedCache(megabytes("MIXLENS_CACHE_MB", 1024))
         self._offered: tuple[Sequence[str | Path], Reading, bool] = ((), Reading(), False)
+        self._scanned = -math.inf
+        self._read_ahead: Fit | None = None
+        """Held for the first viewer, however large it is."""
         self._viewers = 0
         self._closed = False
         self._lock = threading.Lock()
         self._checking: set[Source] = set()
 
-    def offer(self, paths: Sequence[str | Path], reading: Reading, *, watch: bool = False) -> None:
-        """Offer every fit at these paths. A lone one that cannot be read is refused at once."""
+    def offer(
+        self,
+        paths: Sequence[str | Path],
+        reading: Reading,
+        *,
+        watch: bool = False,
+        progress: Progress = silent,
+    ) -> None:
+        """Offer every fit at these paths. A lone one is read now, so that a bad one is refused.
+
+        Watched folders may be empty as yet.
+        """
         self._offered = paths, reading, watch
+        if watch and all(Path(path).is_dir() for path in paths):
+            self.rescan()
+            return
         self._scan()
         if len(self.sources) == 1 and not watch:
-            self.whole(*self.sources.values())
+            (source,) = self.sources.values()
+            self._read_ahead = self.whole(source, progress)
 
     @property
     def watching(self) -> bool:
@@ -64,33 +92,43 @@ class Library:
 
     def rescan(self) -> None:
         """Take in fits that have appeared or gone. If none can be found, the old ones stay."""
-        with suppress(InputError):
-            self._scan()
+        if time.monotonic() - self._scanned > WATCH_SECONDS:
+            self._scanned = time.monotonic()
+            with suppress(InputError):
+                self._scan()
 
     def _scan(self) -> None:
         paths, reading, watch = self._offered
 
+        owners = {
+            path: source
+            for source in self.sources.values()
+            if isinstance(source, FileSource)
+            for path in source.paths
+        }
+
         def source_for(found: FoundFit) -> Source:
-            known = self.sources.get(found.name)
-            if (
-                isinstance(known, FileSource)
-                and set(found.paths) <= set(known.paths)
-                and (watch or found.paths == known.paths)
-            ):
+            """A watched run keeps its name while its chains' files come and go."""
+            known = next((owners[path] for path in found.paths if path in owners), None)
+            now, before = set(found.paths), set(known.paths if known else ())
+            if known and (now == before or (watch and now < before)):
                 return known
+            if known and watch and now > before:
+                found = FoundFit(known.name, found.paths)
             if watch and can_follow(found.paths):
                 return GrowingSource(found, reading)
             return FileSource(found, reading, watched=watch)
 
         if paths:
-            self.sources = {found.name: source_for(found) for found in find_fits(paths)}
+            self.sources = {source.name: source for source in map(source_for, find_fits(paths))}
 
-    def whole(self, source: Source) -> Fit:
+    def whole(self, source: Source, progress: Progress | None = None) -> Fit:
         """The source's draws as they now stand."""
         version = source.version
         self._cache.release(lambda key: key[0] is source and key[1] != version)
         try:
-            return self._cache.get((source, version), source.load, _draw_bytes)
+            load = partial(source.load, progress or source.report)
+            return self._cache.get((source, version), load, _draw_bytes)
         except InputError as error:
             source.outcome = Outcome("unreadable", source.without_folders(str(error)))
             raise
@@ -162,7 +200,7 @@ class Library:
         """Forget what was that viewer's own, and after the last viewer everything."""
         with self._lock:
             self._viewers -= 1
-        own = set(private)
+        own, self._read_ahead = set(private), None
         self._cache.release(lambda key: not self._viewers or key[0] in own)
 
 

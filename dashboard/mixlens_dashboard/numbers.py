@@ -45,9 +45,9 @@ def estimate(value: float, spread: float) -> str:
 
 @_finite_only
 def rhat(value: float, limit: float = math.inf) -> str:
-    """One just above its limit gets a fourth decimal, to show that it is."""
+    """One that is past its limit never reads as the limit itself."""
     if limit < value and round(value, 3) <= limit:
-        return f"{max(value, limit + 1e-4):.4f}"
+        return f">{value:.3f}"
     return f"{value:.3f}" if value < 100 else number(value)
 
 

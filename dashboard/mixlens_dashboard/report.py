@@ -125,7 +125,7 @@ def report_html(
             "pageRows": PAGE_ROWS,
         },
         style=markup.assets(*markup.STYLESHEETS, "report.css"),
-        bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
+        bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw,
         script=markup.assets("common.js", "plots.js", "morph.js", "report.js"),
     )
 

@@ -108,7 +108,7 @@ class Session:
         if not others:
             self.viewer.busy_with = first
             try:
-                self.viewer.library.whole(first)
+                self.viewer.hold("analysis", self.viewer.library.whole(first))
             except InputError as error:
                 del self.viewer.uploads.sources[first.name]
                 raise InputError(first.without_folders(str(error))) from None

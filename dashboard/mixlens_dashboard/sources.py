@@ -64,8 +64,8 @@ class Source:
         self.chains: Sequence[ChainProgress] = ()
         self._make = make
 
-    def load(self) -> Fit:
-        return self._make(self.report)
+    def load(self, progress: Progress) -> Fit:
+        return self._make(progress)
 
     def report(self, stage: str, done: int, total: int) -> None:
         self.activity = stage, done / total if total else 0
@@ -115,10 +115,10 @@ class GrowingSource(FileSource):
         self._lock = threading.Lock()
         self._polled = -WATCH_SECONDS
 
-    def load(self) -> Fit:
+    def load(self, progress: Progress) -> Fit:
         self.refresh()
         with self._lock:
-            return self._reading.load(self._follower.fit(), self.report)
+            return self._reading.load(self._follower.fit(), progress)
 
     def refresh(self) -> None:
         with self._lock:

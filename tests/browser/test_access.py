@@ -152,6 +152,6 @@ def test_ctrl_c_stops_it_cleanly_and_the_page_says_so(tab):
     tab.open(server.url)
     assert server.stop() == 0
     assert len(server.log().splitlines()) == 1
-    tab("text=The server has gone").wait_for()
+    tab("text=connection to the server was lost").wait_for()
     tab.page.close()
     tab.faults.clear()  # The browser logs each attempt to reconnect.

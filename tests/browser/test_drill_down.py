@@ -138,10 +138,10 @@ def test_the_joint_tab(demo, tab):
     assert "R* is " in tab.click("text=Compute R*").text("#card-rstar")
 
 
-def test_downloads_and_images(demo, tab):
+def test_downloads_and_images(demo, tab, new_tab, tmp_path):
     def fetch(kind):
         tab("summary >> text=Download").click()
-        return tab.download(f"[data-download={kind}]").path().read_text()
+        return tab.download(f"[data-download={kind}]").path().read_text("utf-8")
 
     tab.open(demo)
     summary = pd.read_csv(io.StringIO(fetch("csv")), index_col="name")
@@ -149,7 +149,8 @@ def test_downloads_and_images(demo, tab):
     assert json.loads(fetch("json")) == mixlens.diagnose(CENTERED).to_dict()
     assert "| tau | 4.13 |" in fetch("markdown")
     assert r"lp\_\_ &" in fetch("latex")
-    assert "About this report" in fetch("report")
+    (tmp_path / "report.html").write_text(fetch("report"), "utf-8")
+    assert len(new_tab(offline=True).open((tmp_path / "report.html").as_uri()).charts()) == 5
     image = tab.download("#card-ranks [data-save]")
     assert image.suggested_filename == "tau_Rank_plot.png"
     assert image.path().read_bytes().startswith(b"\x89PNG")

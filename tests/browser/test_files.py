@@ -81,10 +81,11 @@ def test_a_watched_run_updates_and_ends_as_a_fresh_load(tab, tmp_path):
             with (tmp_path / path.name).open("ab") as file:
                 file.write(whole[file.tell() : int(len(whole) * share)])
 
-    write_up_to(0.2)
     with Server("serve", tmp_path, "--watch") as server:
-        assert "Waiting for" in tab.open(server.url).text("h1")
-        assert tab.text(".live").count("warm-up") == 4
+        assert "Watching for" in tab.open(server.url).text()
+        write_up_to(0.2)
+        expect(tab(".run").filter(has_text="warm-up")).to_have_count(4, timeout=SLOW)
+        assert "Waiting for" in tab.text("h1")
         write_up_to(0.7)
         tab("tr[data-param]").first.wait_for()
         early = tab.choose("theta[2]").show("draws").charts()

@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+import mixlens
 from mixlens_dashboard import write_report
 from support import SAMPLES
 
@@ -34,7 +35,8 @@ def test_the_table_sorts_searches_and_pages(report, new_tab):
     assert tab.click("th >> text=parameter").rows()[:3] == ["lp__", "x[1]", "x[2]"]
     assert tab.click("[aria-label='Next page']").rows()[0] == "x[25]"
     assert len(tab.enter("[name=search]", "x[4").rows()) == 11
-    assert tab.click("[name=problems]").rows() == ["x[40]", "x[47]"]
+    status = mixlens.summary(SAMPLES / "cauchy_nominal").loc[tab.rows(), "status"]
+    assert tab.click("[name=problems]").rows() == list(status.index[status != "ok"])
 
 
 def test_a_phone_shows_it_whole_with_its_glossary(report, new_tab):

@@ -72,11 +72,9 @@ def test_replications_hold_each_runs_statistics_and_report_progress():
     assert 0 < result.rates["rhat_inf_p"] == (result.values["rhat_inf_p"] < 0.05).mean() < 1
 
 
-def test_many_healthy_parameters_raise_alarms_until_holm_corrects_them():
+def test_many_healthy_parameters_raise_alarms():
     result = scenarios.replicate(partial(scenarios.HEALTHY.sample, 4, 300), 300)
     assert result.alarms["rhat_inf_p"].sum() > 0
-    assert result.holm_alarms == 0
-    assert scenarios.replicate(partial(scenarios.SHAPE.sample, 4, 300), 5).holm_alarms == 5
     assert workings.chance_of_any_alarm(0.05, 20) == pytest.approx(stats.binom.sf(0, 20, 0.05))
 
 
@@ -88,11 +86,6 @@ def test_one_unsplit_chain_raises_no_alarm():
 @pytest.mark.parametrize(("chains", "ess"), [(2, 400), (8, 400), (4, 2000)])
 def test_the_null_distribution_crosses_its_limit_one_time_in_twenty(chains, ess):
     assert 0.03 < scenarios.null_rhat_inf(chains, ess, 1500).rates["rhat_inf"] < 0.075
-
-
-def test_published_chances_of_a_false_alarm():
-    chances = [workings.chance_above(1.01, 4, ess) for ess in (50, 100, 200, 400)]
-    assert chances == pytest.approx([0.80, 0.57, 0.26, 0.04], abs=0.006)
 
 
 def test_variances_worked_on_paper():
@@ -121,9 +114,8 @@ def test_shares_make_one_point_of_the_curve():
 
 
 @pytest.mark.parametrize("rho", [-0.5, 0.8])
-def test_autocorrelation_and_thinning_follow_the_theory(rho):
+def test_thinning_follows_the_theory(rho):
     x = ar1(rho, (4, 20_000))
-    assert workings.autocorrelation(x, 5) == pytest.approx(rho ** np.arange(6), abs=0.02)
     table = workings.thinning(x, [1, 2, 10])
     truth = np.array([workings.ar1_ess(rho, x.size, step) for step in table.index])
     assert table["draws"].tolist() == [80_000, 40_000, 8000]

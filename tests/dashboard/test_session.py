@@ -5,6 +5,7 @@ import gc
 import html
 import json
 import re
+import shutil
 import threading
 import time
 import weakref
@@ -18,6 +19,7 @@ from hypothesis import strategies as st
 import mixlens
 from awkward import awkward_fits
 from dashboard.pages import library_of, page_of, session_on
+from mixlens.progress import silent
 from mixlens_dashboard import library as library_module
 from mixlens_dashboard.cache import SharedCache
 from mixlens_dashboard.library import Library
@@ -148,7 +150,7 @@ def test_the_lab_hands_over_the_same_draws():
     other = session_on(library_of(), href)
     assert parse_qs(urlsplit(page_of(other)["href"]).query)["param"] == ["x"]
     expected = mixlens.scenarios.missed_tail(0.15).sample(4, 1000, 7, 0)
-    np.testing.assert_array_equal(other.viewer.lesson_source.load()["x"], expected)
+    np.testing.assert_array_equal(other.viewer.lesson_source.load(silent)["x"], expected)
 
 
 def test_the_index_gives_each_verdict_and_each_reason(tmp_path):
@@ -263,3 +265,19 @@ def test_the_overview_of_a_huge_fit_is_light_and_keeps_the_worst():
     chart = overview_card(table, worst, diagnosis.limits, "p0").chart
     assert len(chart.wire) < 500_000
     assert table.index[worst[0]] in chart.layers["dots"][0]["param"]
+
+
+def test_a_watched_run_keeps_its_name_as_chains_appear(tmp_path, monkeypatch):
+    monkeypatch.setattr(library_module, "WATCH_SECONDS", 0)
+    first, *others = sorted((SAMPLES / "eight_schools_centered").iterdir())
+    shutil.copy(first, tmp_path)
+    library = Library()
+    library.offer([tmp_path], Reading(), watch=True)
+    session = session_on(library)
+    before = page_of(session, param="mu")
+    for path in others:
+        shutil.copy(path, tmp_path)
+    after = page_of(session)
+    assert "1 chain ×" in before["html"]
+    assert "4 chains ×" in after["html"]
+    assert after["href"] == before["href"]

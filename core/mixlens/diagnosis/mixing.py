@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from mixlens.diagnosis import advice, phrases
 from mixlens.diagnosis.case import Case
-from mixlens.diagnosis.phrases import ratio, short
+from mixlens.diagnosis.phrases import ratio
 from mixlens.diagnosis.result import Finding
 from mixlens.stats.stuck import stuck_chains
 from mixlens.summary.grade import deciding_limit
+from mixlens.text import short
 
 MANY_PARAMETERS = 20
 FEW_SHARE = 0.2

@@ -9,14 +9,7 @@ import numpy as np
 from mixlens.arrays import Draws, Flags, Ints
 from mixlens.diagnosis.faults import Fault
 from mixlens.names import variable_of
-from mixlens.text import counted, listed
-
-LONGEST_NAME = 40
-
-
-def short(name: str) -> str:
-    """The name, with the middle cut out of a very long one."""
-    return name if len(name) <= LONGEST_NAME else f"{name[:24]}...{name[-13:]}"
+from mixlens.text import counted, listed, short
 
 
 def ratio(value: float, limit: float = 1.0) -> str:

@@ -7,7 +7,7 @@ from mixlens.diagnosis.case import Case
 from mixlens.diagnosis.result import Finding
 from mixlens.readers import UNMARKED_WARMUP
 from mixlens.stats.guards import FEWEST_DRAWS
-from mixlens.text import counted
+from mixlens.text import counted, short
 
 ADVISED_CHAINS = 4
 
@@ -51,7 +51,7 @@ def too_short(case: Case) -> Iterator[Finding]:
 def non_finite(case: Case) -> Iterator[Finding]:
     if names := case.where(case.table["non_finite"]):
         bad = phrases.bad_draws(case.draws(names[0]), case.fit.chains)
-        first = "" if len(names) == 1 else f"{phrases.short(names[0])}: "
+        first = "" if len(names) == 1 else f"{short(names[0])}: "
         message = f"NaN or infinite values leave {case.grouped(names)} undiagnosed ({first}{bad})."
         cure = (
             "Look for an overflow, a log of zero or a value that is never set. If such values are "

@@ -12,7 +12,7 @@ from mixlens.names import LOG_DENSITY
 from mixlens.stats import hmc
 from mixlens.stats.guards import is_degenerate
 from mixlens.stats.transforms import normal_scores
-from mixlens.text import counted, listed
+from mixlens.text import counted, listed, short
 
 SEARCHED_FOR_DIVERGENCES = 8
 FEWEST_ENERGIES = 50
@@ -38,7 +38,7 @@ def _gathering(case: Case, flags: Flags) -> tuple[list[str], str]:
     name = max(leans, key=lambda name: abs(leans[name]), default=None)
     if name is None or abs(leans[name]) < max(0.7, 3.5 / np.sqrt(case.n_divergences)):
         return [], ""
-    return [name], f", mostly where {phrases.short(name)} is {'low' if leans[name] < 0 else 'high'}"
+    return [name], f", mostly where {short(name)} is {'low' if leans[name] < 0 else 'high'}"
 
 
 def low_ebfmi(case: Case) -> Iterator[Finding]:

@@ -1,9 +1,8 @@
 """The one line that heads every output."""
 
 from mixlens.diagnosis.case import Case
-from mixlens.diagnosis.phrases import short
 from mixlens.diagnosis.result import Finding
-from mixlens.text import counted
+from mixlens.text import counted, short
 
 _ESSENCE = {
     "never_moved": "the sampler never moved",

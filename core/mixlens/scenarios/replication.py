@@ -13,7 +13,7 @@ from mixlens.stats.guards import as_draws, check_probability, check_whole
 from mixlens.stats.joint import ASSUMED_ESS, joint_rhat_inf
 from mixlens.stats.limits import rhat_inf_limit
 from mixlens.stats.local import rhat_inf
-from mixlens.stats.mixing_test import holm_rejects, rhat_inf_pvalue
+from mixlens.stats.mixing_test import rhat_inf_pvalue
 from mixlens.stats.rhat import rhat, rhat_basic
 from mixlens.summary.grade import Limits
 
@@ -41,11 +41,6 @@ class Replications:
     def rates(self) -> dict[str, float]:
         """The share of runs in which each diagnostic raised an alarm."""
         return self.alarms.mean().to_dict()
-
-    @property
-    def holm_alarms(self) -> int:
-        """Taking the runs as one fit's parameters: the p-values that survive Holm's correction."""
-        return int(holm_rejects(self.values[P_VALUE].to_numpy(), self.limits[P_VALUE]).sum())
 
 
 def replicate(

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc
 
 from mixlens.arrays import Draws, Floats
 from mixlens.errors import InputError
 from mixlens.scenarios.noise import check_between
-from mixlens.stats.ess import autocovariance, ess_mean
-from mixlens.stats.guards import as_draws, check_probability, check_whole, is_degenerate
+from mixlens.stats.ess import ess_mean
+from mixlens.stats.guards import as_draws, check_probability, check_whole
 from mixlens.stats.local import rhat_from_shares, shares_below
 from mixlens.stats.mcse import mcse_mean
 from mixlens.stats.rhat import scale_reduction, variance_parts
@@ -73,16 +72,6 @@ def shares_at(x: ArrayLike, at: float, split: bool = True) -> tuple[Floats, floa
     return shares, float(rhat_from_shares(shares))
 
 
-def autocorrelation(x: ArrayLike, lags: int = 40) -> Floats:
-    """The chains' pooled autocorrelation at lags 0 to `lags`, or as far as they reach."""
-    check_whole("lags", lags, 0)
-    draws = as_draws(x)
-    if is_degenerate(draws):
-        return np.full(min(lags + 1, draws.shape[1]), np.nan)
-    gamma = autocovariance(draws).mean(axis=0)[: lags + 1]
-    return gamma / (gamma[0] or np.nan)
-
-
 def ar1_ess(rho: float, draws: int, thin: int = 1) -> float:
     """The true ESS for the mean of so many AR(1) draws in all, keeping one in `thin`."""
     check_between("rho", rho, -1, 1)
@@ -98,13 +87,6 @@ def thinning(x: ArrayLike, steps: Iterable[int] = (1, 2, 5, 10, 20)) -> pd.DataF
         kept = draws[:, ::step]
         rows.append((step, kept.size, ess_mean(kept), mcse_mean(kept)))
     return pd.DataFrame(rows, columns=["thin", "draws", "ess_mean", "mcse_mean"]).set_index("thin")
-
-
-def chance_above(limit: float, n_chains: int, ess: float) -> float:
-    """The chance that R(x) at one x exceeds a limit though the (split) chains agree."""
-    check_whole("n_chains", n_chains, 2)
-    check_between("ess", ess, 0)
-    return float(chdtrc(n_chains - 1, ess * (max(limit, 1) ** 2 - 1)))
 
 
 def chance_of_any_alarm(rate: float, parameters: int) -> float:

@@ -123,7 +123,7 @@ export function render({ model, view }) {
   });
   view.model.document?.on_event("connection_lost", () => {
     clearInterval(timer);
-    status("The server has gone. Start it again, then reload this page.", null);
+    status("The connection to the server was lost. Reload the page to go on.", null);
   });
 
   if (model.owns_window) {

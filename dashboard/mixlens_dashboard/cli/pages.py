@@ -4,7 +4,7 @@ import click
 
 from mixlens_dashboard.cli import options
 from mixlens_dashboard.cli.options import Bundle
-from mixlens_dashboard.cli.terminal import note
+from mixlens_dashboard.cli.terminal import note, progress_bar
 from mixlens_dashboard.cli.work import computing, read, with_axes
 
 
@@ -54,7 +54,9 @@ def serve(
     limits = Limits(judging.get("rhat_limit", Limits.rhat), judging.get("ess_limit", Limits.ess))
     with computing(judging) as work:
         library = Library(limits, work.get("superchains"), work.get("executor"))
-        library.offer(paths, Reading(**with_axes(reading, judging)), watch=watch)
+        with progress_bar() as progress:
+            how = Reading(**with_axes(reading, judging))
+            library.offer(paths, how, watch=watch, progress=progress)
         run(library, where)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from mixlens.arrays import Floats
 from mixlens.stats.shape import long_tailed_bulk
+from mixlens.text import short
 from mixlens_dashboard import numbers
 
 LONGEST_LABEL = 28
@@ -36,11 +37,6 @@ class Axis:
 def as_text(label: str) -> str:
     """A label that Bokeh will not take for TeX, by a zero-width space inside each delimiter."""
     return re.sub(r"\$(?=\$)|\\(?=[\[(])", lambda found: found[0] + "\u200b", label)
-
-
-def shortened(name: str, most: int = LONGEST_LABEL) -> str:
-    """Cut in the middle, because the indices at the end tell elements apart."""
-    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
 def spanning(label: str, *values: ArrayLike, pad: float = 0.05) -> Axis:
@@ -102,11 +98,11 @@ class Scale:
         return self.bulk[0] + self.bulk[1] * np.sinh(places) if self.bulk else places
 
     def axis(self, name: str, *values: ArrayLike, pad: float = 0.04) -> Axis:
-        axis = spanning(shortened(name), *map(self.place, values), pad=pad)
+        axis = spanning(short(name, LONGEST_LABEL), *map(self.place, values), pad=pad)
         if not self.bulk:
             return axis
         logarithmic = self.bulk[0] == 0 and axis.start > 0
-        label = f"{shortened(name, 14)} ({'log scale' if logarithmic else 'compressed'})"
+        label = f"{short(name, 16)} ({'log scale' if logarithmic else 'compressed'})"
         return Axis(label, axis.start, axis.end, self._round_ticks(axis))
 
     def _round_ticks(self, axis: Axis) -> list[tuple[float, str]]:

@@ -4,8 +4,9 @@ import numpy as np
 
 from mixlens.arrays import Floats
 from mixlens.stats.shape import densities, discrete_levels, frequencies
+from mixlens.text import short
 from mixlens_dashboard import numbers
-from mixlens_dashboard.plots.axes import Axis, from_zero, shortened
+from mixlens_dashboard.plots.axes import Axis, from_zero
 from mixlens_dashboard.plots.chart import Card, Chart
 from mixlens_dashboard.plots.parameter import Parameter
 
@@ -28,7 +29,7 @@ def level_bars(p: Parameter, levels: Floats) -> Chart:
     texts = [f"{level:.10g}" for level in levels]
     ticks = list(enumerate(texts))[:: -(-len(levels) // MOST_TICKS)]
     chart = Chart(
-        Axis(shortened(p.name), -0.6, len(levels) - 0.4, ticks), from_zero("share of draws", shares)
+        Axis(short(p.name), -0.6, len(levels) - 0.4, ticks), from_zero("share of draws", shares)
     )
     width = 0.8 / len(p.series)
     for slot, (one, heights) in enumerate(zip(p.series, shares, strict=True)):

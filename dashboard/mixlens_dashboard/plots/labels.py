@@ -9,7 +9,7 @@ from mixlens.arrays import Floats
 from mixlens_dashboard.plots.axes import Axis
 
 # A label's size as shares of the plot, on the small side of the sizes that plots come in.
-LETTER_WIDTH = 0.014
+LETTER_WIDTH = 0.02
 LINE_HEIGHT = 0.11
 POINTS_PER_PATH = 200
 

@@ -20,8 +20,8 @@ HINT = (
 )
 FLATTEST = 12
 SLOW_HINT = (
-    "The peak shows where the chains differ most; where the grey band rises above the limit, "
-    "they move so slowly that chance could do that."
+    "The peak shows where the chains differ most; a grey band above the limit is a further "
+    "warning, that they move very slowly there."
 )
 
 

@@ -6,9 +6,10 @@ import pandas as pd
 from mixlens.arrays import Ints
 from mixlens.stats.reduce import one_per_cell
 from mixlens.summary.grade import Limits
+from mixlens.text import short
 from mixlens_dashboard import numbers
 from mixlens_dashboard.plots import style
-from mixlens_dashboard.plots.axes import Scale, log_axis, shortened
+from mixlens_dashboard.plots.axes import Scale, log_axis
 from mixlens_dashboard.plots.chart import Card, Chart
 from mixlens_dashboard.vocabulary import STATUSES
 
@@ -42,7 +43,7 @@ def overview_card(table: pd.DataFrame, worst: Ints, limits: Limits, selected: st
     if limits.ess >= 1:
         chart.upright_limit(np.log10(limits.ess), f"ESS limit {numbers.count(limits.ess)}")
     for at in np.flatnonzero(table.index == selected):
-        chart.point_label(x[at], y[at], shortened(selected), style.INK)
+        chart.point_label(x[at], y[at], short(selected), style.INK)
     grouped = (
         " A larger point is the worst of several close together." if len(kept) < len(x) else ""
     )

@@ -76,7 +76,7 @@ def built_curve_card(p: Parameter, law: Stationary, level: float, point: float) 
         levels = law.population_quantile(grid, len(p.x))
         chart.line(levels, law.population_rhat(grid, len(p.x)), style.ACCENT, "dashed")
         chart.key("endless chains", style.ACCENT, "dashed")
-        chart.line([level, level], [chart.y.start, chart.y.end], style.SECOND, width=1.2)
+        chart.line([level, level], [chart.y.start, point], style.SECOND, width=1.2)
         chart.marks([level], [point], style.SECOND, size=13)
     return replace(card, hint="The bars give the orange point; all such points, the curve.")
 
