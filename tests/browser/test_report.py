@@ -46,6 +46,16 @@ def test_a_phone_shows_it_whole_with_its_glossary(report, new_tab):
     expect(tab("dialog")).to_contain_text("All draws are pooled")
 
 
+def test_on_paper_every_plot_fits_the_page(report, new_tab):
+    tab = new_tab(2000, 900).open(report.as_uri())
+    tab.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    tab.page.emulate_media(media="print")
+    tab.page.set_viewport_size({"width": 700, "height": 900})
+    boxes = [picture.bounding_box() for picture in tab(".plot > canvas").all()]
+    assert len(boxes) == 5
+    assert all(box["height"] > 50 and box["x"] + box["width"] <= 700 for box in boxes)
+
+
 def test_the_eight_schools_report_is_small(tmp_path):
     assert (
         write_report(SAMPLES / "eight_schools_centered", tmp_path / "r.html").stat().st_size < 5e6

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mixlens import InputError, joint_rhat_inf, rhat_inf, rhat_inf_limit, scenarios
-from mixlens.stats.joint import joint_limit, orthant_shares, pairwise
+from mixlens.stats.joint import joint_limit, orthant_shares, pairwise, pairwise_limit
 
 # Moins et al., for alpha 0.05 and 2, 4 and 8 chains, as (margins, joint); 500 replications.
 PUBLISHED = {
@@ -174,6 +174,11 @@ def test_undefined_with_the_reason(x, split, reason):
     result = joint_rhat_inf(x, split)
     assert result.outcome == "undefined"
     assert reason in result.to_dict(["a", "b"])["message"]
+
+
+def test_the_pairwise_limit_is_the_joint_one_for_one_pair_and_rises_with_more():
+    two, five = (joint_rhat_inf(normal((4, 80, d))) for d in (2, 5))
+    assert two.limit == pairwise_limit(two) < pairwise_limit(five)
 
 
 def test_pairwise_holds_each_pair_and_each_margin():

@@ -18,8 +18,6 @@ from mixlens.stats.limits import rhat_inf_limit
 from mixlens.stats.local import local_rhat, rhat_inf
 from mixlens.stats.transforms import split_chains
 
-__all__ = ["JointRhat", "joint_limit", "joint_rhat_inf", "orthant_shares", "pairwise"]
-
 ASSUMED_ESS = 400
 
 
@@ -77,6 +75,16 @@ def pairwise(x: ArrayLike, split: bool = True) -> Floats:
     for i, j in itertools.combinations(np.flatnonzero(~np.isnan(margins)), 2):
         matrix[i, j] = matrix[j, i] = _peaks(block[[i, j]], seed=0)[0].value
     return matrix
+
+
+def pairwise_limit(result: JointRhat) -> float:
+    """The limit for each entry of `pairwise`: the second step's alpha, shared among the pairs."""
+    chains, draws = result.shape
+    m, n = (2 * chains, draws // 2) if result.split else (chains, draws)
+    pairs = math.comb(np.count_nonzero(~np.isnan(result.margins)), 2)
+    return (
+        joint_limit(m, 2, result.alpha / 2 / pairs, min(ASSUMED_ESS, m * n)) if pairs else math.nan
+    )
 
 
 def orthant_shares(x: ArrayLike, corner: Sequence[float], direction: Sequence[str]) -> Floats:

@@ -76,6 +76,15 @@ root.addEventListener("input", () => {
   page = 1;
   showTable();
 });
+// A plot cannot redraw for the paper's width in time, so a picture of it is printed, to scale.
+addEventListener("beforeprint", () => {
+  for (const { element, view } of plots.figures) {
+    if (element.isConnected) element.after(view.export("png", true).canvas);
+  }
+});
+addEventListener("afterprint", () => {
+  for (const picture of root.querySelectorAll(".plot > canvas")) picture.remove();
+});
 wireTheme(root);
 wireRows(root, document, select);
 select(rows[orders[""][0]].dataset.param);

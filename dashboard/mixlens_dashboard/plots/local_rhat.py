@@ -15,8 +15,8 @@ from mixlens_dashboard.plots.parameter import Parameter
 
 TITLE = "Local R-hat, R(x)"
 HINT = (
-    "Where the curve leaves the grey band, the chains disagree on how much lies below x; "
-    "its peak is R-hat-inf."
+    "The chains disagree where the curve is well above the grey band; brief crossings are normal, "
+    "but the peak should stay under the limits."
 )
 FLATTEST = 12
 SLOW_HINT = (

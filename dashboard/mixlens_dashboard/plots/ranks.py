@@ -55,7 +55,7 @@ def _tips(bands: RankBands, one: style.Series) -> list[str]:
 
 def _histograms(bands: RankBands, series: list[style.Series]) -> Chart:
     chart = Chart(
-        panel_axis("rank among all draws, from low to high in each panel", series),
+        panel_axis("rank among all draws, low to high", series),
         from_zero("draws", bands.values, 1.2 * np.median(bands.upper)),
     )
     gap = 0.06 * np.diff(bands.levels)

@@ -9,7 +9,7 @@ import numpy as np
 import mixlens
 from mixlens import Fit, InputError
 from mixlens.stats.gelman import after_burnin, brooks_gelman, psrf
-from mixlens.stats.joint import joint_limit, pairwise
+from mixlens.stats.joint import pairwise, pairwise_limit
 from mixlens_dashboard import numbers
 from mixlens_dashboard.analysis import JOINT_DEFAULT, Analysis
 from mixlens_dashboard.plots.chart import Card
@@ -66,13 +66,14 @@ def _test(fit: Fit, names: list[str]) -> dict[str, Any]:
     x = fit.stack(names)
     result, matrix = mixlens.joint_rhat_inf(x), pairwise(x)
     ranked = np.nan_to_num(matrix)
+    pairs = list(itertools.combinations(range(len(names)), 2))
     return {
         "names": names,
         "result": result,
         "words": result.describe(names, chains=fit.chains),
         "matrix": matrix,
-        "pair_limit": joint_limit(2 * fit.n_chains, 2, result.alpha),
-        "pairs": sorted(itertools.combinations(range(len(names)), 2), key=lambda at: -ranked[at]),
+        "pair_limit": pairwise_limit(result),
+        "pairs": sorted(pairs, key=lambda at: -ranked[at]),
         "brooks_gelman": brooks_gelman(x),
     }
 
