@@ -11,6 +11,8 @@ from mixlens.arrays import Flags, Ints
 from mixlens.names import variable_of
 from mixlens.summary.grade import PROBLEM_STATUSES
 
+SHORT_NAME = 14
+
 
 class Listing:
     """Works on row positions. The table is indexed by name, and has a `status` column."""
@@ -19,6 +21,8 @@ class Listing:
         self.table = table
         self.worst = worst
         names = table.index.tolist()
+        self.wordy = max(map(len, names), default=0) > SHORT_NAME
+        """Whether the names need the room more than the estimates do."""
         self._searchable = pc.utf8_lower(pa.array(names, pa.string()))
         self._variable, self.variables = pd.factorize(pd.Index(map(variable_of, names)), sort=True)
         self._problem: Flags = table["status"].isin(PROBLEM_STATUSES).to_numpy()

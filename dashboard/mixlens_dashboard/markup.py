@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 import jinja2
 
-from mixlens.text import counted, listed
+from mixlens.text import counted, listed, short
 from mixlens_dashboard import glossary, numbers, vocabulary
 from mixlens_dashboard.plots.style import chain_color
 
@@ -30,6 +30,7 @@ _environment.globals.update(
     glossary=glossary.entries,
     listed=listed,
     numbers=numbers,
+    short=short,
 )
 
 

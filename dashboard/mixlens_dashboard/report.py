@@ -115,6 +115,7 @@ def report_html(
         links=finding_links(analysis),
         columns=columns,
         rows=rows_of(listing, np.arange(len(listed)), columns),
+        wordy=listing.wordy,
         details=details,
         files=[(file.name, _digest(file)) for file in fit.origin.files],
         version=mixlens.__version__,

@@ -82,9 +82,8 @@ def pairwise_limit(result: JointRhat) -> float:
     chains, draws = result.shape
     m, n = (2 * chains, draws // 2) if result.split else (chains, draws)
     pairs = math.comb(np.count_nonzero(~np.isnan(result.margins)), 2)
-    return (
-        joint_limit(m, 2, result.alpha / 2 / pairs, min(ASSUMED_ESS, m * n)) if pairs else math.nan
-    )
+    ess = min(ASSUMED_ESS, m * n)
+    return joint_limit(m, 2, result.alpha / 2 / pairs, ess) if pairs else math.nan
 
 
 def orthant_shares(x: ArrayLike, corner: Sequence[float], direction: Sequence[str]) -> Floats:

@@ -31,6 +31,7 @@ class Row:
 class Table:
     columns: Columns
     rows: list[Row]
+    wordy: bool
     sort: str
     search: str
     switches: list[Control]
@@ -82,6 +83,7 @@ def table_of(listing: Listing, columns: Columns, query: Query, selected: str) ->
     return Table(
         columns=columns,
         rows=rows_of(listing, shown, columns, grouped),
+        wordy=listing.wordy,
         sort=sort,
         search=search,
         switches=switches,
