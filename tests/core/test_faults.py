@@ -69,7 +69,7 @@ def test_counts_can_be_shifted_too():
 
 @pytest.mark.parametrize("x", [np.ones((4, 50)), np.full((4, 50), np.nan), ar1(0, (4, 5))])
 def test_nothing_is_said_of_draws_that_cannot_be_judged(x):
-    assert classify(x) == Fault()
+    assert repr(classify(x)) == repr(Fault())  # NaN fields are never equal.
 
 
 def test_small_and_heavily_tied_draws_never_fail():
