@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 MIXLENS = [sys.executable, "-m", "mixlens_dashboard"]
 QUIET_FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-PATIENCE_MS = 90_000
+PATIENCE_MS = 60_000
 
 # The columns of every figure on the page, by the slot that it is in.
 CHARTS = """root => Object.fromEntries([...root.querySelectorAll("[data-plot]")].map((slot) => {
