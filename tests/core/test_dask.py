@@ -2,6 +2,7 @@
 
 import os
 import socket
+import time
 import sys
 
 import h5py
@@ -100,7 +101,8 @@ def test_a_file_that_the_workers_cannot_see(client, draws, tmp_path):
 
 @pytest.mark.parametrize("from_file", [False, True])
 def test_a_worker_killed_part_way(from_file, client, draws, tmp_path):
-    victim = psutil.Process(min(client.run(os.getpid).values()))
+    address, pid = min(client.run(os.getpid).items())
+    victim = psutil.Process(pid)
     assert victim in psutil.Process().children(recursive=True)
     killed_at = []
 
@@ -111,6 +113,10 @@ def test_a_worker_killed_part_way(from_file, client, draws, tmp_path):
 
     assert_same_as_here(write("nc", tmp_path, draws) if from_file else draws, client, kill_once)
     assert killed_at[0] < 300
+    deadline = time.monotonic() + 60
+    while address in client.nthreads():  # The next test must not find the dead one listed.
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
 
 
 def test_no_scheduler_answers(monkeypatch):
