@@ -2,8 +2,8 @@
 
 import os
 import socket
-import time
 import sys
+import time
 
 import h5py
 import numpy as np
