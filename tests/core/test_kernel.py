@@ -1,5 +1,7 @@
 """The compiled kernel against the plain definitions."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -130,6 +132,35 @@ def test_slow_long_chains_go_through_the_fft():
     block = np.array([ar1(0.9, shape), ar1(0.985, shape), ar1(0.9995, shape), stuck_apart])
     assert_equal_to_plain(block)
     assert (outcomes(block) == row.DONE).all()
+
+
+@pytest.mark.parametrize(
+    ("kind", "sorts"), [("normal", 0), ("many magnitudes", 0), ("last bits and an outlier", 1)]
+)
+def test_numpy_sorts_only_draws_too_crowded_for_the_radix_keys(kind, sorts, monkeypatch):
+    block = KINDS[kind](ar1(0.3, (4, 1000)))[None]
+    kernel = Kernel(4, 1000, None)
+    argsort = Mock(wraps=np.argsort)
+    monkeypatch.setattr(np, "argsort", argsort)
+    assert kernel._attempt(block)[1].tolist() == [row.DONE]
+    assert argsort.call_count == sorts
+
+
+LAYOUTS = {
+    "parameters last": lambda block: np.moveaxis(np.moveaxis(block, 0, 2).copy(), 2, 0),
+    "Fortran order": np.asfortranarray,
+    "every other draw": lambda block: np.repeat(block, 2, axis=2)[:, :, ::2],
+    "backwards": lambda block: block[::-1, ::-1, ::-1].copy()[::-1, ::-1, ::-1],
+    "unaligned": lambda block: np.frombuffer(b"." + block.tobytes(), offset=1).reshape(block.shape),
+    "read-only": lambda block: np.frombuffer(block.tobytes()).reshape(block.shape),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_layout_in_memory_changes_nothing(layout):
+    block = np.array([ar1(rho, (3, 1031)) for rho in (0.1, 0.5, 0.9)])
+    kernel = Kernel(3, 1031, None)
+    np.testing.assert_array_equal(kernel(LAYOUTS[layout](block)), kernel(block))
 
 
 def test_a_row_does_not_depend_on_its_neighbours():

@@ -8,8 +8,8 @@ import numpy as np
 from mixlens.arrays import Block, Floats, Ints
 from mixlens.summary import plain
 from mixlens.summary.kernel import row, workspace
+from mixlens.summary.kernel.flatten import flatten
 from mixlens.summary.kernel.nested import nested_rows
-from mixlens.summary.kernel.order import write_keys
 
 SCRATCH_BYTES_PER_DRAW = 80
 MOST_SCRATCH_BYTES = 2**30
@@ -45,29 +45,25 @@ class Kernel:
         results[declined] = plain.rows(block[declined], self._members)
         return results
 
-    def _buffers(self, count: int) -> tuple[Floats, Ints, workspace.Scratch]:
-        """This thread's rows, keys and scratch. Fresh memory would cost a third more time."""
+    def _buffers(self, count: int) -> tuple[Floats, workspace.Scratch]:
+        """This thread's rows and scratch. Fresh memory would cost a third more time."""
         own = self._own
         if not hasattr(own, "rows") or len(own.rows) < count:
             own.rows = np.empty((count, self._size))
-            own.keys = np.empty((count, self._size), np.int64)
             own.scratch = workspace.scratch(self._m, self._n, self._size)
-        return own.rows[:count], own.keys[:count], own.scratch
+        return own.rows[:count], own.scratch
 
     def _attempt(self, block: Block) -> tuple[Floats, Ints]:
-        count, position_bits = len(block), self._size.bit_length()
-        rows, keys, scratch = self._buffers(count)
-        workspace.flatten(block, rows, keys.view(np.float64))
-        write_keys(rows.view(np.int64), position_bits, keys)
-        keys.sort()
-        results = np.full((count, len(plain.COLUMNS)), np.nan)
-        outcomes = np.empty(count, np.int64)
-        shared = (position_bits, self._n, self._tables, scratch)
-        row.measure_rows(rows, keys, *shared, results, outcomes)
+        rows, scratch = self._buffers(len(block))
+        flatten(block, rows)
+        results = np.full((len(block), len(plain.COLUMNS)), np.nan)
+        outcomes = np.empty(len(block), np.int64)
+        shared = (self._n, self._tables, scratch)
+        row.measure_rows(rows, False, *shared, results, outcomes)
         for i in np.flatnonzero(outcomes == row.UNSORTED):
             one = slice(i, i + 1)
-            keys[i] = np.argsort(rows[i])
-            row.measure_rows(rows[one], keys[one], *shared, results[one], outcomes[one])
+            scratch.keys[:] = np.argsort(rows[i])
+            row.measure_rows(rows[one], True, *shared, results[one], outcomes[one])
         return results, outcomes
 
 

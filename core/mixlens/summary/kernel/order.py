@@ -1,62 +1,10 @@
-"""One sort for each parameter, and the order statistics that come from it.
-
-NumPy sorts plain integers with vector instructions, several times as fast as it or Numba finds an
-order. So each draw becomes one integer: its leading bits, followed by its position.
-"""
+"""The order statistics that come from a parameter's sorted draws."""
 
 import numpy as np
 
-from mixlens.arrays import Floats, Ints
-from mixlens.summary.kernel.jit import entry, exact
+from mixlens.arrays import Floats
+from mixlens.summary.kernel.jit import exact
 from mixlens.summary.kernel.workspace import Positions
-
-ALL_BUT_SIGN = 2**63 - 1
-MOVES_PER_DRAW = 4
-
-
-@entry
-def write_keys(float_bits: Ints, position_bits: int, keys: Ints) -> None:
-    """Keys that sort as the draws do, but for draws that differ only in their last few bits."""
-    for row in range(len(keys)):
-        bits, key = float_bits[row], keys[row]
-        low, high = ALL_BUT_SIGN, -ALL_BUT_SIGN
-        for i in range(len(key)):
-            rising = bits[i] ^ ((bits[i] >> 63) & ALL_BUT_SIGN)
-            key[i] = rising
-            low = rising if rising < low else low
-            high = rising if rising > high else high
-        dropped, excess = 0, np.uint64(high - low) >> np.uint64(63 - position_bits)
-        while excess >> np.uint64(dropped):
-            dropped += 1
-        for i in range(len(key)):
-            leading = np.int64(np.uint64(key[i] - low) >> np.uint64(dropped))
-            key[i] = leading << position_bits | i
-
-
-@exact
-def unpack(x: Floats, keys: Ints, position_bits: int, values: Floats, order: Positions) -> bool:
-    """The draws in rising order and their positions, from sorted keys.
-
-    Insertion puts right what the dropped bits left out of order. False if that is too much.
-    """
-    mask = (1 << position_bits) - 1
-    moves_left = MOVES_PER_DRAW * len(x)
-    largest = -np.inf
-    for i in range(len(x)):
-        position = np.uint32(keys[i] & mask)
-        value = x[position]
-        if not value < largest:
-            values[i], order[i], largest = value, position, value
-            continue
-        place = i
-        while place > 0 and values[place - 1] > value:
-            values[place], order[place] = values[place - 1], order[place - 1]
-            place -= 1
-        values[place], order[place] = value, position
-        moves_left -= i - place
-        if moves_left < 0:
-            return False
-    return True
 
 
 @exact

@@ -1,4 +1,4 @@
-"""One parameter's row of the table, from its draws and their sorted keys."""
+"""One parameter's row of the table, from its draws."""
 
 import math
 
@@ -12,8 +12,9 @@ from mixlens.summary.kernel.moments import (
     sum_of_squares,
     variance_parts,
 )
-from mixlens.summary.kernel.order import drop_middles, fold, median, quantile, unpack
-from mixlens.summary.kernel.ranks import local_rhat_peak, normal_scores
+from mixlens.summary.kernel.order import drop_middles, fold, median, quantile
+from mixlens.summary.kernel.ranks import chains_of, local_rhat_peak, normal_scores
+from mixlens.summary.kernel.sort import extremes, finish_order, rough_order
 from mixlens.summary.kernel.workspace import Scratch, Tables
 from mixlens.summary.plain import COLUMNS, MAD_TO_SD
 
@@ -28,7 +29,7 @@ DONE = 0
 STILL_CHAIN = 1
 """Done but for `stuck`: some chain does not move."""
 UNSORTED = 2
-"""The keys did not put the draws in order."""
+"""Too many distinct draws are too close together for the kernel's own sort."""
 DECLINED = 3
 """Left to the definitions: an infinity, the ends of the float range, or a case rounding decides."""
 
@@ -39,22 +40,21 @@ LEAST_RELATIVE_VARIANCE = 1e-8
 @entry
 def measure_rows(
     rows: Floats,
-    keys: Ints,
-    position_bits: int,
+    ordered: bool,
     n: int,
     tables: Tables,
     work: Scratch,
     results: Floats,
     outcomes: Ints,
 ) -> None:
-    """Fill `results`, which start as NaN, and say how each came out. With n = 0, estimates only."""
+    """Fill `results`, which start as NaN, and say how each came out. With n = 0, estimates only.
+
+    `ordered` says that there is one row, and that `work.keys` holds its order already.
+    """
     for row in range(len(rows)):
         x, result = rows[row], results[row]
         result[NON_FINITE] = result[CONSTANT] = result[STUCK] = 0.0
-        if not unpack(x, keys[row], position_bits, work.values, work.order):
-            outcomes[row] = UNSORTED
-            continue
-        low, high = work.values[0], work.values[-1]
+        low, high = extremes(x)
         outcomes[row] = DONE
         if math.isnan(low) or math.isnan(high):
             result[NON_FINITE] = 1.0
@@ -64,10 +64,19 @@ def measure_rows(
             result[MEAN] = result[MEDIAN] = result[Q5] = result[Q95] = low
             result[SD] = result[MAD] = 0.0
             result[CONSTANT] = 1.0
+        elif not _sort(x, low, high, ordered, work):
+            outcomes[row] = UNSORTED
         elif not _measure(x, n, tables, work, result):
             outcomes[row] = DECLINED
         elif n and _has_still_chain(x, 2 * n, len(work.means) // 2):
             outcomes[row] = STILL_CHAIN
+
+
+@inlined
+def _sort(x: Floats, low: float, high: float, ordered: bool, work: Scratch) -> bool:
+    if not ordered:
+        rough_order(x, low, high, work)
+    return finish_order(x, work.keys, work.values, work.order)
 
 
 @inlined
@@ -113,12 +122,12 @@ def _rank_diagnostics(n: int, tables: Tables, work: Scratch, result: Floats) -> 
     values, distances, scores = work.values[:size], work.distances[:size], work.scores
     if values[0] == values[-1]:
         return False
-    result[RHAT_INF], result[RHAT_INF_AT] = local_rhat_peak(
-        values, work.order, tables.chain_of, work.counts
-    )
     normal_scores(distances, work.distance_order, tables.scores, scores)
     gamma0, between = variance_parts(scores, n, work.deviations, work.means)
     folded = scale_reduction(gamma0, between, n)
+    chains = work.distance_order
+    chains_of(work.order[:size], n, chains)
+    result[RHAT_INF], result[RHAT_INF_AT] = local_rhat_peak(values, chains, work.counts)
     normal_scores(values, work.order, tables.scores, scores)
     gamma0, between = variance_parts(scores, n, work.deviations, work.means)
     bulk = scale_reduction(gamma0, between, n)

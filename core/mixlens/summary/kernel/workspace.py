@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from mixlens.arrays import Block, Floats, Ints
+from mixlens.arrays import Floats, Ints
 
 Positions: TypeAlias = NDArray[np.uint32]
 """Unsigned, so that indexing by one needs no check for a negative index."""
@@ -26,8 +26,7 @@ class Tables(NamedTuple):
     """What depends only on the fit's shape. Threads share it."""
 
     scores: Floats
-    """The normal score of the ranks 1, 1.5, 2 and so on."""
-    chain_of: Positions
+    """The normal scores of the ranks 1, 2 and so on, and in a second row of 1.5, 2.5 and so on."""
     twiddles: Floats
     """From position h on, the cosines and sines of the FFT stage that pairs values h apart."""
     bit_reversed: Positions
@@ -36,6 +35,10 @@ class Tables(NamedTuple):
 class Scratch(NamedTuple):
     """What one thread overwrites for each parameter."""
 
+    keys: Words
+    spare_keys: Words
+    digit_counts: Positions
+    """For each of a key's two digits, how many draws have each value."""
     values: Floats
     order: Positions
     distances: Floats
@@ -53,7 +56,7 @@ class Scratch(NamedTuple):
 
 def tables(m: int, n: int) -> Tables:
     size = m * n
-    ranks = np.arange(2, 2 * size + 1) / 2
+    ranks = np.arange(size) + np.array([[1], [1.5]])
     halves = 1 << np.arange(_fft_length(n).bit_length() - 1)
     angles = np.concatenate([[0], *(-np.pi * np.arange(h) / h for h in halves)])
     bit_reversed = np.zeros(1, np.uint32)
@@ -61,19 +64,25 @@ def tables(m: int, n: int) -> Tables:
         bit_reversed = np.concatenate([2 * bit_reversed, 2 * bit_reversed + 1])
     return Tables(
         scores=ndtri((ranks - 3 / 8) / (size + 1 / 4)),
-        chain_of=np.repeat(np.arange(m, dtype=np.uint32), n),
         twiddles=np.array([np.cos(angles), np.sin(angles)]),
         bit_reversed=bit_reversed,
     )
 
 
 def scratch(m: int, n: int, size: int) -> Scratch:
+    # As one allocation, these get huge pages sooner, which speeds up their scattered use.
+    values, distances, scores = np.empty((3, size + CACHE_STAGGER))[:, :size]
+    digit_bits = min(size.bit_length() // 2 + 4, 16)
     return Scratch(
-        values=np.empty(size),
+        # The sort is over before the distances and the scores are written.
+        keys=scores.view(np.uint64),
+        spare_keys=distances.view(np.uint64),
+        digit_counts=np.empty((2, 1 << digit_bits), np.uint32),
+        values=values,
         order=np.empty(size, np.uint32),
-        distances=np.empty(size),
+        distances=distances,
         distance_order=np.empty(size, np.uint32),
-        scores=np.empty(m * n),
+        scores=scores[: m * n],
         deviations=np.zeros((m, n + LAGS_AT_ONCE)),
         means=np.empty(m),
         counts=np.empty(m, np.int64),
@@ -82,21 +91,6 @@ def scratch(m: int, n: int, size: int) -> Scratch:
         signal=np.empty((2, _fft_length(n) + CACHE_STAGGER)),
         power=np.empty(_fft_length(n)),
     )
-
-
-def flatten(block: Block, rows: Floats, spare: Floats) -> None:
-    """Copy each parameter into its flat row. `spare` is as large as `rows`, and is overwritten."""
-    count, chains, draws = block.shape
-    n = draws // 2
-    if count > 1 and abs(block.strides[0]) < abs(block.strides[2]):
-        # Neighbours in memory are parameters. Gather them first, and transpose within the cache.
-        gathered = spare.reshape(chains, draws, count).transpose(2, 0, 1)
-        gathered[...] = block
-        block = gathered
-    halves = rows[:, : 2 * chains * n].reshape(count, chains, 2, n)
-    halves[:, :, 0], halves[:, :, 1] = block[:, :, :n], block[:, :, draws - n :]
-    if draws % 2:
-        rows[:, -chains:] = block[:, :, n]
 
 
 def _fft_length(n: int) -> int:
