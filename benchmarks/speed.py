@@ -183,7 +183,7 @@ ROWS: dict[str, Callable[[], Iterator[Line]]] = {
     "summary": partial(in_memory, 1000, 10_000, None, 50),
     "slow": partial(in_memory, 1000, 10_000, 0.99, 20),
     "long": partial(in_memory, 100_000, 100, None, 20),
-    "long-slow": partial(in_memory, 100_000, 100, 0.99, None),
+    "long-slow": partial(in_memory, 100_000, 100, 0.99, 20),
     "scaling": scaling,
     "csv": stan_csv,
     "netcdf": partial(lazy_file, "netCDF", ".nc", "to_netcdf"),

@@ -10,7 +10,7 @@ from hypothesis.extra.numpy import arrays
 
 from mixlens.stats.nested import superchain_members
 from mixlens.summary import plain
-from mixlens.summary.kernel import Kernel, ess, row
+from mixlens.summary.kernel import Kernel, ess, row, workspace
 from support import ar1
 
 
@@ -132,6 +132,25 @@ def test_slow_long_chains_go_through_the_fft():
     block = np.array([ar1(0.9, shape), ar1(0.985, shape), ar1(0.9995, shape), stuck_apart])
     assert_equal_to_plain(block)
     assert (outcomes(block) == row.DONE).all()
+
+
+@pytest.mark.parametrize("n", [2047, 2048, 2049, 4096, 4097, 9000])
+@pytest.mark.parametrize("wanted", [4, 100, ess.FIRST_FFT_LAGS, None])
+def test_the_fft_gives_the_lags_asked_for(n, wanted):
+    x, wanted = ar1(0.99, (4, n)), wanted or n
+    tables, work = workspace.tables(4, n), workspace.scratch(4, n, 4 * n)
+    work.deviations[:, :n] = x
+    lags = ess._fill_by_fft(n, wanted, tables, work)
+    assert min(wanted, n) <= lags <= min(2 * wanted, n)
+    expected = np.mean([np.correlate(chain, chain, "full")[n - 1 :] for chain in x], axis=0) / n
+    np.testing.assert_allclose(work.gamma[:lags], expected[:lags], rtol=0, atol=1e-13)
+
+
+def test_a_slow_tail_behind_a_quick_decay_gets_every_lag():
+    shape = (2, 10 * ess.FIRST_FFT_LAGS)
+    block = (ar1(0.98, shape) + np.array([[0], [0.6]]))[None]
+    assert_equal_to_plain(block)
+    assert outcomes(block).tolist() == [row.DONE]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import math
 
 from mixlens.arrays import Floats
 from mixlens.summary.kernel.autocovariance import bit_lags, eight_lags, pack
-from mixlens.summary.kernel.fourier import all_lags
+from mixlens.summary.kernel.fourier import many_lags
 from mixlens.summary.kernel.jit import exact, inlined
 from mixlens.summary.kernel.moments import centre, sum_of_squares, variance_parts
 from mixlens.summary.kernel.workspace import LAGS_AT_ONCE, Scratch, Tables
@@ -15,6 +15,9 @@ from mixlens.summary.kernel.workspace import LAGS_AT_ONCE, Scratch, Tables
 # About as many lags as cost one FFT, directly and from bits.
 DIRECT_LAGS = 192
 BIT_LAGS = 1536
+
+FIRST_FFT_LAGS = 2048
+"""Enough for most slow chains, and far cheaper than every lag of a long one."""
 
 TOO_CLOSE_TO_ZERO = 1e-12
 
@@ -49,10 +52,11 @@ def _next_stop(known: int, n: int) -> int:
 
 
 @inlined
-def _fill_by_fft(n: int, tables: Tables, work: Scratch) -> None:
-    all_lags(
+def _fill_by_fft(n: int, wanted: int, tables: Tables, work: Scratch) -> int:
+    return many_lags(
         work.deviations,
         n,
+        wanted,
         tables.twiddles,
         tables.bit_reversed,
         work.signal,
@@ -72,8 +76,8 @@ def effective_size(gamma0: float, between: float, n: int, tables: Tables, work: 
         rho = 1 - (within - gamma[known - 1]) / total if known else 0.0
         slow = known >= DIRECT_LAGS or rho > math.exp(-4 * known / DIRECT_LAGS)
         if slow and n > DIRECT_LAGS:
-            _fill_by_fft(n, tables, work)
-            known = n
+            ends_soon = known < FIRST_FFT_LAGS and rho < math.exp(-8 * known / FIRST_FFT_LAGS)
+            known = _fill_by_fft(n, FIRST_FFT_LAGS if ends_soon else n, tables, work)
         else:
             stop = _next_stop(known, n)
             for first in range(known, stop, LAGS_AT_ONCE):
@@ -109,8 +113,7 @@ def indicator_sizes(
             for i in range(m * n):
                 work.distances[i] = x[i] > limit
             variance_parts(work.distances, n, work.deviations, means)
-            _fill_by_fft(n, tables, work)
-            known = n
+            known = _fill_by_fft(n, n, tables, work)
         else:
             stop = _next_stop(known, n)
             ends = bit_lags(work.bits, counts, n, known, stop, ends, gamma)

@@ -89,7 +89,7 @@ def scratch(m: int, n: int, size: int) -> Scratch:
         bits=np.zeros(m * (-(-n // 64) + 1), np.uint64),
         gamma=np.empty(n + LAGS_AT_ONCE),
         signal=np.empty((2, _fft_length(n) + CACHE_STAGGER)),
-        power=np.empty(_fft_length(n)),
+        power=np.empty((2, _fft_length(n) + CACHE_STAGGER)),
     )
 
 
