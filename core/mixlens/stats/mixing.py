@@ -61,7 +61,9 @@ def mixing_of_ranks(ranks: Block) -> Mixing:
         return Mixing(*np.full((2, count), np.nan))
     series = at_ranks(rank_series, ranks)
     sums = np.add.reduceat(series, batch_starts(draws), axis=-1)
-    return judge_batches(sums, series.var(axis=POOLED), draws)
+    # A small product for each parameter: none depends on its neighbours, and BLAS starts no thread.
+    coefficients = (sums @ cosine_weights(draws)).transpose(3, 2, 0, 1).copy()
+    return judge(coefficients, series.var(axis=POOLED), draws)
 
 
 def rank_series(ranks: Floats, size: int) -> Floats:
@@ -77,33 +79,31 @@ def batch_starts(draws: int) -> Ints:
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def judge_batches(sums: Floats, variance: Floats, draws: int) -> Mixing:
-    """The test, from sums as (series, parameter, chain, batch) and each series' variance."""
-    # A small product for each parameter: none depends on its neighbours, and BLAS starts no thread.
-    series, count, chains, batches = sums.shape
-    products = sums.swapaxes(0, 1).reshape(count, series * chains, batches) @ _cosines(draws)
-    coefficients = products.reshape(count, series, chains, -1).swapaxes(0, 1)
+def judge(coefficients: Floats, variance: Floats, draws: int) -> Mixing:
+    """The test, from (cosine, chain, series, parameter), which it uses up, and each variance."""
+    chains = coefficients.shape[1]
     variance = np.where(variance > 1e-20, variance, np.nan)
-    levels = coefficients[..., 0].copy()
-    power = np.square(coefficients, out=coefficients)
-    noise, freedom, evenness = _noise(power[..., 2:], variance, draws)
-    trend = power[..., 1].mean(axis=-1)
+    between_levels = coefficients[0].var(axis=0)
+    power = np.square(coefficients[1:], out=coefficients[1:])
+    mean_power = power.sum(axis=1) / chains
+    noise, freedom, evenness = _noise(power[1:], mean_power[1:], variance, draws)
+    for_level, for_trend = _steepness(between_levels, mean_power, variance, draws)
+    trend = mean_power[0]
     if chains == 1:
-        squares, rows, spent = trend, [0, 1, 2, 3], np.ones_like(trend)
+        squares, rows, spent, allowance = trend, [0, 1, 2, 3], np.ones_like(trend), for_trend
     else:
-        squares, rows = np.vstack([levels.var(-1, ddof=1), trend[0]]), [0, 1, 2, 3, 0]
-        between = (chains - 1) ** 2 / ((chains - 2) / evenness + 1)
-        spent = np.vstack([between, chains * evenness[0]])
-    for_level, for_trend = _steepness(levels, power, variance, draws)
-    allowance = for_trend if chains == 1 else np.vstack([for_level, for_trend[0]])
+        rows = [0, 1, 2, 3, 0]
+        squares = np.vstack([between_levels * chains / (chains - 1), trend[0]])
+        spent = np.vstack([(chains - 1) ** 2 / ((chains - 2) / evenness + 1), chains * evenness[0]])
+        allowance = np.vstack([for_level, for_trend[0]])
     p = fdtrc(spent, freedom[rows], squares / (noise[rows] * allowance))
-    least = np.nan_to_num(p, nan=2).argmin(axis=0), np.arange(p.shape[1])
+    least = np.fmin(p, 2).argmin(axis=0), np.arange(p.shape[1])
     effect = np.sqrt(squares / variance[rows] / draws)
     return Mixing(np.minimum(len(rows) * p[least], 1), effect[least])
 
 
 @functools.lru_cache(maxsize=8)
-def _cosines(draws: int) -> Floats:
+def cosine_weights(draws: int) -> Floats:
     """(batch, k): the weights that give a chain's k-th coefficient from its batches' sums."""
     edges = np.append(batch_starts(draws), draws)
     sizes, middles = np.diff(edges), (edges[:-1] + edges[1:]) / (2 * draws)
@@ -112,52 +112,55 @@ def _cosines(draws: int) -> Floats:
     return waves / np.sqrt(sizes @ waves**2)
 
 
-def _noise(power: Floats, variance: Floats, draws: int) -> tuple[Floats, Floats, Floats]:
+def _noise(power: Floats, mean_power: Floats, variance: Floats, draws: int) -> tuple[Floats, ...]:
     """The variance of a low coefficient, its degrees of freedom, and how evenly chains share it.
 
     A chain that is slower than the others weighs more than its share in every sum of squares, which
     then has fewer degrees of freedom (Satterthwaite). Evenness is 1 at best, and 1/chains at worst.
     """
-    chains, available = power.shape[-2:]
-    floor = LEAST_NOISE * variance[..., None]
-    spectrum = np.full(chains, 1 / chains) @ power + floor
-    wanted = FLAT_SHARE * draws * variance / spectrum[..., :PILOT].mean(axis=-1)
-    used = np.nan_to_num(wanted, nan=0).clip(FEWEST_COSINES, available).astype(np.int64)
-    used = _flat_part(spectrum, used, chains)
-    weights = (np.arange(available) < used[..., None]) / used[..., None]
-    by_chain = np.vecdot(power, weights[..., None, :]) + floor
-    noise = by_chain.mean(axis=-1)
-    evenness = noise**2 * (1 + 2 / used) / (by_chain**2).mean(axis=-1)
-    evenness = np.nan_to_num(evenness, nan=1).clip(1 / chains, 1)
+    available, chains = power.shape[:2]
+    floor = LEAST_NOISE * variance
+    spectrum = mean_power + floor
+    wanted = FLAT_SHARE * draws * variance / spectrum[:PILOT].mean(axis=0)
+    used = _flat_part(
+        spectrum, np.floor(np.fmax(wanted, FEWEST_COSINES).clip(0, available)), chains
+    )
+    by_chain = np.einsum("kcsp,ksp->csp", power, _lowest(available, used)) / used + floor
+    noise = by_chain.mean(axis=0)
+    evenness = np.fmin(noise**2 * (1 + 2 / used) / (by_chain**2).mean(axis=0), 1).clip(1 / chains)
     return noise, chains * used * evenness, evenness
 
 
-def _flat_part(spectrum: Floats, used: Ints, chains: int) -> Ints:
+def _lowest(available: int, used: Floats) -> Floats:
+    """1 for each cosine that is used, and 0 for the rest."""
+    return (np.arange(available, dtype=np.float64)[:, None, None] < used).astype(np.float64)
+
+
+def _flat_part(spectrum: Floats, used: Floats, chains: int) -> Floats:
     """Fewer cosines where the lowest stand out from the rest.
 
     A parameter that mixes at once but leans a little on a slow one, as an effect does on its scale,
     has a narrow peak at the lowest frequencies that its ESS does not show.
     """
-    total = spectrum @ np.tri(spectrum.shape[-1]).T
     for fewer in (PILOT, FEWEST_COSINES):
-        if fewer < spectrum.shape[-1]:
-            whole = np.take_along_axis(total, used[..., None] - 1, axis=-1)[..., 0] / used
+        if fewer < len(spectrum):
+            whole = (spectrum * _lowest(len(spectrum), used)).sum(axis=0) / used
             error = np.sqrt(2 / chains * np.maximum(1 / fewer - 1 / used, 0))
-            peaked = total[..., fewer - 1] / fewer > whole * (1 + PEAKED * error)
+            peaked = spectrum[:fewer].mean(axis=0) > whole * (1 + PEAKED * error)
             used = np.where(peaked & (used > fewer), fewer, used)
     return used
 
 
-def _steepness(levels: Floats, power: Floats, variance: Floats, draws: int) -> tuple[Floats, ...]:
+def _steepness(between: Floats, power: Floats, variance: Floats, draws: int) -> tuple[Floats, ...]:
     """How much more a level and a trend vary than the fewest cosines do; 1 but for slow chains.
 
     With only a few effective draws in a chain, the spectrum falls from the start. It is taken to
     be that of AR(1) with the same share of its variance in those cosines. The other series are
     rougher than the first, which hides their slowness, so they count as at least as slow.
     """
-    lowest = np.einsum("spck->spk", power[..., 1 : FEWEST_COSINES + 2]) / power.shape[-2]
-    higher = draws * variance - levels.var(axis=-1) - lowest.sum(axis=-1)
-    share = lowest[..., 1:].sum(axis=-1) / np.maximum(higher, LEAST_NOISE * variance)
+    lowest = power[1 : FEWEST_COSINES + 1].sum(axis=0)
+    higher = draws * variance - between - power[0] - lowest
+    share = lowest / np.maximum(higher, LEAST_NOISE * variance)
     shares, *ratios = _ar1_spectra()
     return tuple(np.interp(np.fmax(share, share[0]), shares, ratio) for ratio in ratios)
 

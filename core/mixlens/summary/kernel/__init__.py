@@ -20,6 +20,9 @@ from mixlens.summary.kernel.flatten import flatten, settle_signature
 from mixlens.summary.kernel.stages import CONSTANT, DECLINED, DONE, NON_FINITE, UNSORTED
 from mixlens.summary.kernel.workspace import Scratch, Sorted
 
+MOST_FOR_SHORT_KEYS = 2**14
+"""Up to so many draws, 32 bits hold a position and enough of a value. They sort twice as fast."""
+
 
 class Kernel:
     """Measures blocks for one job. Several threads may use it at once."""
@@ -64,21 +67,23 @@ class Kernel:
         own, count = self._own, len(block)
         if not hasattr(own, "rows") or len(own.rows) < count:
             own.rows, own.values = workspace.aligned(2, count, self._size)
-            own.sums = np.zeros((count, 4, self._job.chains * self._series.width))
             own.order = np.empty((count, self._size), np.uint32)
             own.work = workspace.scratch(self._m, self._n, self._size)
         data = Sorted(own.rows[:count], own.values[:count], own.order[:count], np.zeros(count, int))
+        keys = data.order if self._size <= MOST_FOR_SHORT_KEYS else data.values.view(np.uint64)
         flatten(block, data.rows)
-        stages.sort(data, own.work)
-        for i in np.flatnonzero(data.outcomes == UNSORTED):
-            data.order[i] = np.argsort(data.rows[i])
-            data.values[i], data.outcomes[i] = data.rows[i, data.order[i]], DONE
+        stages.write(data, keys)
+        keys.sort()
+        if stages.sort(data, keys):
+            for i in np.flatnonzero(data.outcomes == UNSORTED):
+                data.order[i] = np.argsort(data.rows[i])
+                data.values[i], data.outcomes[i] = data.rows[i, data.order[i]], DONE
         return data, own.work
 
     def _estimates(self, data: Sorted, work: Scratch) -> Columns:
         results = _blank(data, len(stages.MOMENTS))
-        shape = (self._job.chains, self._job.draws, self._n, transient.FIRST_DRAWS, self._job.extra)
-        stages.moments(data, *shape, self._tables, work, results)
+        asked = (self._n, transient.FIRST_DRAWS, self._job.extra)
+        stages.moments(data, *asked, self._tables, work, results)
         found = dict(zip(stages.MOMENTS, results.T, strict=True))
         found["mad"] *= MAD_TO_SD
         found["non_finite"] = data.outcomes == NON_FINITE
@@ -98,12 +103,12 @@ class Kernel:
         results, peaks = _blank(data, 3), _blank(data, 2)
         stages.ranks(data, self._n, self._tables, work, results)
         stages.peaks(data, self._m, self._n, work, peaks)
-        count, chains = len(results), self._job.chains
-        sums, variance = self._own.sums[:count], _blank(data, 4)
-        stages.batch_sums(data, self._series, work, sums, variance)
-        by_series = sums.reshape(count, 4, chains, -1).swapaxes(0, 1)
+        cosines = mixing.cosine_weights(self._job.draws).shape[1]
+        coefficients = np.zeros((cosines, self._job.chains, 4, len(results)))
+        variance = np.full((4, len(results)), np.nan)
+        stages.cosines(data, self._series, work, coefficients, variance)
         names = ("rhat_folded", "rhat_bulk", "ess_bulk", "rhat_inf", "rhat_inf_at")
-        tested = mixing.judge_batches(by_series, variance.T, self._job.draws)
+        tested = mixing.judge(coefficients, variance, self._job.draws)
         found = dict(zip(names, [*results.T, *peaks.T], strict=True))
         return found | {"mixing_p": tested.p, "mixing_effect": tested.effect}
 
@@ -136,5 +141,6 @@ def _blank(data: Sorted, *shape: int) -> Floats:
 
 def prepare() -> None:
     """Compile every stage, or load it from the cache."""
-    job = Job(2, FEWEST_DRAWS, extra=True, members=np.array([[0], [1]]))
-    Kernel(job).attempt(np.zeros((1, job.chains, job.draws)))
+    for draws in (FEWEST_DRAWS, MOST_FOR_SHORT_KEYS):
+        job = Job(2, draws, extra=True, members=np.array([[0], [1]]))
+        Kernel(job).attempt(np.zeros((1, job.chains, job.draws)))

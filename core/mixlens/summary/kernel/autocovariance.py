@@ -3,29 +3,26 @@
 import numpy as np
 
 from mixlens.arrays import Floats, Ints
-from mixlens.summary.kernel.jit import exact, popcount, vectorised
+from mixlens.summary.kernel.jit import exact, popcount
+from mixlens.summary.kernel.lanes import added, eight, eight_of, exceeds
 from mixlens.summary.kernel.workspace import Words
 
 
-@vectorised
+@exact
 def eight_lags(deviations: Floats, n: int, first: int, gamma: Floats) -> None:
-    """Eight lags in one pass, which loads each draw once and keeps eight sums in registers."""
-    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = 0.0
+    """Eight lags in one pass. Two loads of early draws and four of late ones serve all eight."""
+    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = eight_of(0.0)
     for chain in range(len(deviations)):
         now = deviations[chain]
-        later = now[first:]
-        for i in range(n - first):
-            s0 += now[i] * later[i]
-            s1 += now[i] * later[i + 1]
-            s2 += now[i] * later[i + 2]
-            s3 += now[i] * later[i + 3]
-            s4 += now[i] * later[i + 4]
-            s5 += now[i] * later[i + 5]
-            s6 += now[i] * later[i + 6]
-            s7 += now[i] * later[i + 7]
+        for i in range(0, n - first, 8):
+            near, far = eight(now, i), eight(now, i - 4)
+            a, b = eight(now, i + first), eight(now, i + first + 1)
+            c, d = eight(now, i + first + 2), eight(now, i + first + 3)
+            s0, s1, s2, s3 = s0 + near * a, s1 + near * b, s2 + near * c, s3 + near * d
+            s4, s5, s6, s7 = s4 + far * a, s5 + far * b, s6 + far * c, s7 + far * d
     sums = (s0, s1, s2, s3, s4, s5, s6, s7)
     for lag in range(8):
-        gamma[first + lag] = sums[lag] / (len(deviations) * n)
+        gamma[first + lag] = added(sums[lag]) / (len(deviations) * n)
 
 
 @exact
@@ -33,18 +30,19 @@ def pack(x: Floats, n: int, limit: float, above: bool, bits: Words, counts: Ints
     """Set a bit for each draw on one side of the limit, and count them by chain.
 
     The bits lie as (word, chain), so that a lag is one flat loop however many chains there are.
+    A chain's last word is compared whole, so x must be followed by a word's worth of memory.
     """
-    m = len(counts)
+    m, limits, ones = len(counts), eight_of(limit), ~np.uint64(0)
     for chain in range(m):
-        draws = x[chain * n : (chain + 1) * n]
-        counts[chain] = 0
+        count = 0
         for place in range((n + 63) // 64):
-            part = draws[64 * place : 64 * place + 64]
-            word = np.uint64(0)
-            for i in range(len(part)):
-                word |= np.uint64((part[i] > limit) == above) << np.uint64(i)
+            word, unused = np.uint64(0), 64 * (place + 1) - n
+            for i in range(0, 64, 8):
+                word |= exceeds(eight(x, chain * n + 64 * place + i), limits) << np.uint64(i)
+            word = (word if above else ~word) & ones >> np.uint64(unused if unused > 0 else 0)
             bits[place * m + chain] = word
-            counts[chain] += popcount(word)
+            count += popcount(word)
+        counts[chain] = count
 
 
 @exact

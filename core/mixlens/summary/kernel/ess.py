@@ -13,7 +13,7 @@ from mixlens.summary.kernel.moments import variance, variance_parts
 from mixlens.summary.kernel.workspace import LAGS_AT_ONCE, Scratch, Tables
 
 # About as many lags as cost one FFT, directly and from bits.
-DIRECT_LAGS = 192
+DIRECT_LAGS = 96
 BIT_LAGS = 1536
 
 FIRST_FFT_LAGS = 2048
@@ -111,7 +111,7 @@ def indicator_sizes(
         if known >= BIT_LAGS:
             for i in range(m * n):
                 work.distances[i] = x[i] > limit
-            variance_parts(work.distances, n, work.deviations, means)
+            variance_parts(work.distances, n, 0.0, 1.0, work)
             known = _fill_by_fft(n, n, tables, work)
         else:
             stop = _next_stop(known, n)

@@ -3,9 +3,19 @@
 A complex array is two rows, real and imaginary, so that its arithmetic vectorises.
 """
 
+from typing import Any
+
 from mixlens.arrays import Floats
 from mixlens.summary.kernel.jit import entry, exact, inlined, vectorised
+from mixlens.summary.kernel.lanes import eight, eight_of, picking, store
 from mixlens.summary.kernel.workspace import Positions
+
+# The last three stages pair lanes of one value that are 4, 2 and 1 apart. The later lane of a pair
+# takes the difference, and then that stage's factor.
+_swap_4, _swap_2, _swap_1 = (picking(*(i ^ half for i in range(8))) for half in (4, 2, 1))
+_later_4, _later_2, _later_1 = (
+    picking(*(8 + half + i % half if i & half else i for i in range(8))) for half in (4, 2, 1)
+)
 
 
 @entry
@@ -85,34 +95,35 @@ def _add_seam(signal: Floats, before: int, now: int, half: int, power: Floats) -
             total_im[i] += sign * (b * c - a * d)
 
 
-@vectorised
+@exact
 def _transform(real: Floats, imaginary: Floats, length: int, twiddles: Floats) -> None:
     """The discrete Fourier transform in place, in bit-reversed order, depth first for the cache."""
+    cos, sin = twiddles[0], twiddles[1]
+    one, zero = eight_of(1.0), eight_of(0.0)
+    by_4, by_2 = _later_4(one, zero - one), _later_2(one, zero - one)
+    by_1 = _later_1(one, zero - one)
+    cos_4, sin_4 = _later_4(one, eight(cos, 0)), _later_4(zero, eight(sin, 0))
+    cos_2, sin_2 = _later_2(one, eight(cos, 0)), _later_2(zero, eight(sin, 0))
     for start in range(0, length, 8):
-        re, im = real[start:], imaginary[start:]
         half = (start & -start if start else length) // 2
         while half > 4:
-            _butterflies(re, im, half, twiddles)
+            for i in range(start, start + half, 8):
+                a, b = eight(real, i), eight(imaginary, i)
+                c, d = eight(real, i + half), eight(imaginary, i + half)
+                turn = half + i - start
+                re, im = _times(a - c, b - d, eight(cos, turn), eight(sin, turn))
+                store(real, i, a + c)
+                store(imaginary, i, b + d)
+                store(real, i + half, re)
+                store(imaginary, i + half, im)
             half //= 2
-        _butterflies(re, im, 4, twiddles)
-        for i in range(0, 8, 4):
-            _four_points(re[i:], im[i:])
+        re, im = eight(real, start), eight(imaginary, start)
+        re, im = _times(by_4 * re + _swap_4(re, re), by_4 * im + _swap_4(im, im), cos_4, sin_4)
+        re, im = _times(by_2 * re + _swap_2(re, re), by_2 * im + _swap_2(im, im), cos_2, sin_2)
+        store(real, start, by_1 * re + _swap_1(re, re))
+        store(imaginary, start, by_1 * im + _swap_1(im, im))
 
 
 @inlined
-def _butterflies(re: Floats, im: Floats, half: int, twiddles: Floats) -> None:
-    far_re, far_im, cos, sin = re[half:], im[half:], twiddles[0][half:], twiddles[1][half:]
-    for i in range(half):
-        a, b, c, d = re[i], im[i], far_re[i], far_im[i]
-        re[i], im[i] = a + c, b + d
-        far_re[i] = (a - c) * cos[i] - (b - d) * sin[i]
-        far_im[i] = (a - c) * sin[i] + (b - d) * cos[i]
-
-
-@inlined
-def _four_points(re: Floats, im: Floats) -> None:
-    """The last two stages, whose factors are 1 and -i."""
-    a, b, c, d = re[0] + re[2], im[0] + im[2], re[1] + re[3], im[1] + im[3]
-    e, f, g, h = re[0] - re[2], im[0] - im[2], im[1] - im[3], re[3] - re[1]
-    re[0], im[0], re[1], im[1] = a + c, b + d, a - c, b - d
-    re[2], im[2], re[3], im[3] = e + g, f + h, e - g, f - h
+def _times(re: Any, im: Any, cos: Any, sin: Any) -> tuple[Any, Any]:
+    return re * cos - im * sin, re * sin + im * cos

@@ -76,4 +76,16 @@ def _popcount(typing_context: Any, word: Any) -> Any:
     return numba.int64(word), lambda context, builder, signature, words: builder.ctpop(words[0])
 
 
+def _either(typing_context: Any, condition: Any, a: Any, b: Any) -> Any:
+    """`a if condition else b` without a branch, for a condition that cannot be predicted."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        chosen = builder.select(*arguments)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return a(condition, a, a), build
+
+
 popcount: Any = intrinsic(_popcount)
+either: Any = intrinsic(_either)

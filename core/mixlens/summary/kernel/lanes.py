@@ -1,52 +1,127 @@
-"""Four floats as one value, which one instruction adds. Numba vectorises only across a loop."""
+"""Several floats as one value, which one instruction adds. Numba vectorises only across a loop.
 
+LLVM splits such a value into as many registers as the processor needs. Nothing checks a bound.
+"""
+
+import operator
+from collections.abc import Callable
 from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.extending import intrinsic, models, register_model
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-_VECTOR = ir.VectorType(ir.DoubleType(), 4)
-
-
-class _Four(numba.types.Type):
-    def __init__(self) -> None:
-        super().__init__("Four")
+_INT = ir.IntType(32)
 
 
-register_model(_Four)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+class _Lanes(numba.types.Type):
+    def __init__(self, count: int) -> None:
+        self.count, self.vector = count, ir.VectorType(ir.DoubleType(), count)
+        super().__init__(f"Lanes{count}")
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, of: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    row = context.cast(builder, arguments[1], signature.args[1], numba.intp)
-    first = builder.gep(data, [builder.mul(row, row.type(4))])
-    return builder.bitcast(first, _VECTOR.as_pointer())
+    place = context.cast(builder, arguments[1], signature.args[1], numba.intp)
+    return builder.bitcast(builder.gep(data, [place]), of.as_pointer())
 
 
-def _load(typing_context: Any, rows: Any, row: Any) -> Any:
-    """Values 4 row to 4 row + 3 of a contiguous array."""
+def _loader(kind: _Lanes) -> Any:
+    """The values that lie side by side in memory, from so many places after an array's first."""
+
+    def load(typing_context: Any, array: Any, place: Any) -> Any:
+        def build(context: Any, builder: Any, *call: Any) -> Any:
+            return builder.load(_address(context, builder, *call, kind.vector), align=1)
+
+        return kind(array, place), build
+
+    return intrinsic(load)
+
+
+def _store(typing_context: Any, array: Any, place: Any, lanes: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments, lanes.vector)
+        builder.store(arguments[2], address, align=1)
+
+    return numba.void(array, place, lanes), build
+
+
+def _prefetch(typing_context: Any, array: Any, place: Any) -> Any:
+    """Ask for a line of memory that will be read soon. Any address is harmless."""
+
+    def build(context: Any, builder: Any, *call: Any) -> Any:
+        address = _address(context, builder, *call, ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INT(0), _INT(2), _INT(1)])
+
+    return numba.void(array, place), build
+
+
+def _shuffle(builder: Any, a: Any, b: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.VectorType(_INT, len(picks))(picks))
+
+
+def picking(*picks: int) -> Any:
+    """A function of two values that takes these lanes, counted on from the first's last."""
+
+    def pick(typing_context: Any, a: Any, b: Any) -> Any:
+        return a(a, b), lambda context, builder, _, both: _shuffle(builder, *both, list(picks))
+
+    return intrinsic(pick)
+
+
+def _eight_of(typing_context: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.insert_element(_Lanes(8).vector(None), arguments[0], _INT(0))
+        return _shuffle(builder, first, first, [0] * 8)
+
+    return _Lanes(8)(numba.float64), build
+
+
+def _added(typing_context: Any, lanes: Any) -> Any:
+    """The sum of the lanes."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        rest = arguments[0]
+        while half := rest.type.count // 2:
+            parts = (_shuffle(builder, rest, rest, [*range(i, i + half)]) for i in (0, half))
+            rest = builder.fadd(*parts)
+        return builder.extract_element(rest, _INT(0))
 
-    return _Four()(rows, row), build
-
-
-def _store(typing_context: Any, rows: Any, row: Any, four: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
-
-    return numba.void(rows, row, four), build
+    return numba.float64(lanes), build
 
 
-def _operation(name: str) -> Any:
-    def typed(typing_context: Any, a: Any, b: Any) -> Any:
-        return a(a, b), lambda context, builder, signature, both: getattr(builder, name)(*both)
+def _exceeds(typing_context: Any, a: Any, b: Any) -> Any:
+    """A word with a bit set for each lane in which a > b."""
 
-    return intrinsic(typed)
+    def build(context: Any, builder: Any, signature: Any, both: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(">", *both), ir.IntType(a.count))
+        return builder.zext(bits, ir.IntType(64))
+
+    return numba.uint64(a, b), build
 
 
-load: Any = intrinsic(_load)
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    """A product and a sum may be fused, and so round once."""
+    type_callable(operation)(lambda _: lambda a, b: a if isinstance(a, _Lanes) and a == b else None)
+    lower_builtin(operation, _Lanes, _Lanes)(
+        lambda context, builder, _, both: getattr(builder, instruction)(*both, flags=["contract"])
+    )
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+
+four: Any = _loader(_Lanes(4))
+eight: Any = _loader(_Lanes(8))
 store: Any = intrinsic(_store)
-plus, minus, times = map(_operation, ("fadd", "fsub", "fmul"))
+prefetch: Any = intrinsic(_prefetch)
+eight_of: Any = intrinsic(_eight_of)
+added: Any = intrinsic(_added)
+exceeds: Any = intrinsic(_exceeds)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mixlens.arrays import Floats
-from mixlens.summary.kernel.jit import exact, inlined
+from mixlens.arrays import Floats, Ints
+from mixlens.summary.kernel.jit import either, exact, inlined
 from mixlens.summary.kernel.workspace import Positions, Scratch
 
 
@@ -45,41 +45,42 @@ def median_distance(values: Floats, centre: float) -> float:
 
 
 @exact
-def fold(values: Floats, order: Positions, distances: Floats, distance_order: Positions) -> None:
+def fold(values: Floats, order: Positions, work: Scratch) -> None:
     """Sort the distances from the median by merging the draws below it with those above.
 
-    Each step of a merge waits for the one before, so four run side by side, each on a quarter.
+    Each step of a merge waits for the one before, so four run side by side, each on a quarter. They
+    compare the floats' bits, as integers answer sooner.
     """
-    centre, quarter = median(values), len(values) // 4
-    arrays = (values, order, distances, distance_order)
+    centre, quarter, gaps = median(values), len(values) // 4, work.score_bits
+    for i in range(len(values)):
+        size = np.float64(abs(values[i] - centre)).view(np.int64)
+        gaps[i] = -size if values[i] < centre else size
+    arrays = (gaps, order, work.distance_bits, work.distance_order)
     a = np.uint64(_nearest(values, centre, quarter))
     b = np.uint64(_nearest(values, centre, 2 * quarter))
     c = np.uint64(_nearest(values, centre, 3 * quarter))
     d = np.uint64(0)
     for place in range(len(values) - 1, 4 * quarter - 1, -1):
-        d = _take_farthest(arrays, centre, d, place)
+        d = _take_farthest(arrays, d, place)
     for place in range(quarter - 1, -1, -1):
-        a = _take_farthest(arrays, centre, a, place)
-        b = _take_farthest(arrays, centre, b, place + quarter)
-        c = _take_farthest(arrays, centre, c, place + 2 * quarter)
-        d = _take_farthest(arrays, centre, d, place + 3 * quarter)
+        a = _take_farthest(arrays, a, place)
+        b = _take_farthest(arrays, b, place + quarter)
+        c = _take_farthest(arrays, c, place + 2 * quarter)
+        d = _take_farthest(arrays, d, place + 3 * quarter)
 
 
 @inlined
 def _take_farthest(
-    arrays: tuple[Floats, Positions, Floats, Positions], centre: float, start: np.uint64, place: int
+    arrays: tuple[Ints, Positions, Ints, Positions], start: np.uint64, place: int
 ) -> np.uint64:
-    """Put the farther end of the place + 1 draws from `start` at `place`. Returns the rest's start.
-
-    It chooses by arithmetic, as a branch would often be mispredicted.
-    """
-    values, order, distances, distance_order = arrays
+    """Put the farther end of the place + 1 draws from `start` at `place`. Returns the rest's start."""
+    gaps, order, distances, distance_order = arrays
     last = np.uint64(place)
-    below, above = centre - values[start], values[start + last] - centre
-    left = np.uint64(below > above)
-    distances[last] = below if below > above else above
-    distance_order[last] = order[start + (last & (left - np.uint64(1)))]
-    return start + left
+    below, above = -gaps[start], gaps[start + last]
+    left = below > above
+    distances[last] = either(left, below, above)
+    distance_order[last] = order[either(left, start, start + last)]
+    return start + np.uint64(left)
 
 
 @exact

@@ -10,7 +10,7 @@ import numpy as np
 
 from mixlens.arrays import Floats
 from mixlens.summary.kernel.jit import exact
-from mixlens.summary.kernel.lanes import load, minus, plus, store, times
+from mixlens.summary.kernel.lanes import eight, eight_of, four, store
 from mixlens.summary.kernel.workspace import Positions, Scratch, Series
 
 STRETCH = 64
@@ -56,15 +56,33 @@ def add_series(order: Positions, places: Positions, series: Series, sums: Floats
     The last four take the sums of their squares.
     """
     table, batches = series.values, series.batches
-    origin = load(table, places[len(order) // 2])
-    squares = minus(origin, origin)
-    for batch in range(len(sums) // 4):
+    origin = four(table, 4 * places[len(order) // 2])
+    squares = origin - origin
+    for batch in range(0, len(sums), 4):
         store(sums, batch, squares)
     for i in range(len(order)):
-        batch, values = batches[order[i]], minus(load(table, places[i]), origin)
-        store(sums, batch, plus(load(sums, batch), values))
-        squares = plus(squares, times(values, values))
-    store(sums, len(sums) // 4 - 1, squares)
+        batch, values = 4 * batches[order[i]], four(table, 4 * places[i]) - origin
+        store(sums, batch, four(sums, batch) + values)
+        squares = squares + values * values
+    store(sums, len(sums) - 4, squares)
+
+
+@exact
+def expand(sums: Floats, cosines: Floats, spare: Floats, found: Floats) -> None:
+    """Each chain's coefficients, as (cosine, chain, series), from what `add_series` gave."""
+    batches, width = cosines.shape
+    for chain in range(found.shape[1]):
+        own = sums[4 * batches * chain :]
+        for first in range(0, width, 8):
+            a = b = c = d = eight_of(0.0)
+            for i in range(batches):
+                waves = eight(cosines, i * width + first)
+                a, b = a + eight_of(own[4 * i]) * waves, b + eight_of(own[4 * i + 1]) * waves
+                c, d = c + eight_of(own[4 * i + 2]) * waves, d + eight_of(own[4 * i + 3]) * waves
+            for kind, lanes in enumerate((a, b, c, d)):
+                store(spare, 0, lanes)
+                for i in range(min(8, len(found) - first)):
+                    found[first + i, chain, kind] = spare[i]
 
 
 @exact

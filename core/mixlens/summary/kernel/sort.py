@@ -1,17 +1,17 @@
-"""One sort for each parameter, in linear time: radix on a coarse key, then insertion.
+"""One sort for each parameter: NumPy's on coarse keys, then insertion.
 
-A key is a draw's leading bits, as two digits, above 32 bits that hold its position. There are
-enough digits that few draws share them, so insertion has little left to put right.
+A key is a draw's leading bits above its position. NumPy sorts plain integers several times as fast
+as it finds an order, and few draws share their leading bits, so little is left to put right.
 """
 
 import numpy as np
 
 from mixlens.arrays import Floats
 from mixlens.summary.kernel.jit import exact, inlined
-from mixlens.summary.kernel.workspace import Positions, Scratch, Words
+from mixlens.summary.kernel.lanes import eight, exceeds
+from mixlens.summary.kernel.workspace import Keys, Positions
 
 ALL_BUT_SIGN = 2**63 - 1
-POSITION_BITS = 32
 MOVES_PER_DRAW = 8
 
 NEAR_ZERO = 2.0**-16
@@ -36,26 +36,24 @@ def _mirror(bits: np.int64) -> np.int64:
     return bits ^ ((bits >> 63) & ALL_BUT_SIGN)
 
 
-@inlined
-def rough_order(x: Floats, low: float, high: float, work: Scratch) -> None:
-    """Fill `work.keys` in the order of the finite draws, but for those that share their digits."""
-    digit_bits = 1
-    while 1 << digit_bits < work.digit_counts.shape[1]:
-        digit_bits += 1
-    _write_keys(x, low, high, 2 * digit_bits, work.keys)
-    _radix_sort(work.keys, work.spare_keys, digit_bits, work.digit_counts)
+@exact
+def _position_bits(size: int) -> np.uint64:
+    bits = 1
+    while 1 << bits < size:
+        bits += 1
+    return np.uint64(bits)
 
 
 @exact
-def _write_keys(x: Floats, low: float, high: float, key_bits: int, keys: Words) -> None:
+def write_keys(x: Floats, low: float, high: float, keys: Keys) -> None:
+    """For finite draws. Keys rise as the draws do, but for those that share their leading bits."""
     floor = 0.0 if low > 0 or high < 0 else NEAR_ZERO * (high if high > -low else -low)
-    first = _level(low, floor)
+    first, shift = _level(low, floor), _position_bits(len(x))
     span, dropped = np.uint64(_level(high, floor) - first), np.uint64(0)
-    while span >> dropped >> np.uint64(key_bits):
+    while span >> dropped >> (np.uint64(8 * keys.itemsize) - shift):
         dropped += np.uint64(1)
     for i in range(len(x)):
-        leading = np.uint64(_level(x[i], floor) - first) >> dropped
-        keys[i] = leading << np.uint64(POSITION_BITS) | np.uint64(i)
+        keys[i] = np.uint64(_level(x[i], floor) - first) >> dropped << shift | np.uint64(i)
 
 
 @inlined
@@ -66,52 +64,30 @@ def _level(value: float, floor: float) -> np.int64:
 
 
 @exact
-def _radix_sort(keys: Words, spare: Words, digit_bits: int, counts: Positions) -> None:
-    mask = np.uint64((1 << digit_bits) - 1)
-    minor, major = counts[0], counts[1]
-    minor_shift, major_shift = np.uint64(POSITION_BITS), np.uint64(POSITION_BITS + digit_bits)
-    for digit in range(len(minor)):
-        minor[digit] = major[digit] = 0
+def read_keys(keys: Keys, order: Positions) -> None:
+    """The positions in sorted keys."""
+    mask = (np.uint64(1) << _position_bits(len(keys))) - np.uint64(1)
     for i in range(len(keys)):
-        key = keys[i]
-        minor[key >> minor_shift & mask] += 1
-        major[key >> major_shift] += 1
-    _distribute(keys, minor_shift, mask, minor, spare)
-    _distribute(spare, major_shift, mask, major, keys)
+        order[i] = keys[i] & mask
 
 
 @exact
-def _distribute(
-    keys: Words, shift: np.uint64, mask: np.uint64, counts: Positions, result: Words
-) -> None:
-    """A stable sort by one digit, whose counts it uses up."""
-    start = 0
-    for digit in range(len(counts)):
-        start, counts[digit] = start + counts[digit], start
-    for i in range(len(keys)):
-        key = keys[i]
-        place = counts[key >> shift & mask]
-        counts[key >> shift & mask] = place + 1
-        result[place] = key
-
-
-@exact
-def finish_order(x: Floats, keys: Words, values: Floats, order: Positions) -> bool:
-    """The draws in rising order and their positions. False if the keys left too much to move."""
+def finish_order(x: Floats, values: Floats, order: Positions) -> bool:
+    """Fill the values, and mend a rough order. False if it leaves too much to move."""
     # A loop without a branch can wait for many distant draws at once.
     for i in range(len(x)):
-        position = np.uint32(keys[i])
-        values[i], order[i] = x[position], position
-    moves_left = MOVES_PER_DRAW * len(x)
-    for i in range(len(x) - 1):
-        if values[i] <= values[i + 1]:
+        values[i] = x[order[i]]
+    moves_left, last = MOVES_PER_DRAW * len(x), len(x) - 1
+    for start in range(0, last, 8):
+        if start + 8 <= last and not exceeds(eight(values, start), eight(values, start + 1)):
             continue
-        value, position, place = values[i + 1], order[i + 1], i + 1
-        while place > 0 and values[place - 1] > value:
-            values[place], order[place] = values[place - 1], order[place - 1]
-            place -= 1
-        values[place], order[place] = value, position
-        moves_left -= i + 1 - place
+        for i in range(start + 1, min(start + 8, last) + 1):
+            value, position, place = values[i], order[i], i
+            while place > 0 and values[place - 1] > value:
+                values[place], order[place] = values[place - 1], order[place - 1]
+                place -= 1
+            values[place], order[place] = value, position
+            moves_left -= i - place
         if moves_left < 0:
             return False
     return True

@@ -9,20 +9,25 @@ from mixlens.arrays import Floats, Ints
 from mixlens.summary.kernel.ess import effective_size, indicator_sizes
 from mixlens.summary.kernel.jit import entry, inlined
 from mixlens.summary.kernel.moments import (
-    centre,
     has_still_chain,
-    rescale,
+    pooled,
     scale_reduction,
+    square_parts,
     start_ratios,
-    total,
     unsplit_reduction,
     variance_parts,
 )
 from mixlens.summary.kernel.order import fold, median, median_distance, quantile, without_middles
 from mixlens.summary.kernel.pareto import tail_shape
-from mixlens.summary.kernel.ranks import add_series, local_rhat_peak, normal_scores, table_places
-from mixlens.summary.kernel.sort import extremes, finish_order, rough_order
-from mixlens.summary.kernel.workspace import Scratch, Series, Sorted, Tables
+from mixlens.summary.kernel.ranks import (
+    add_series,
+    expand,
+    local_rhat_peak,
+    normal_scores,
+    table_places,
+)
+from mixlens.summary.kernel.sort import extremes, finish_order, read_keys, write_keys
+from mixlens.summary.kernel.workspace import Keys, Scratch, Series, Sorted, Tables
 
 # How a row came out. Later stages pass over all but those DONE.
 DONE = 0
@@ -50,8 +55,8 @@ def cache_folder() -> str | None:
 
 
 @entry
-def sort(data: Sorted, work: Scratch) -> None:
-    """Fill the values, their order and the outcomes."""
+def write(data: Sorted, keys: Keys) -> None:
+    """Fill the outcomes, and the keys that are to be sorted."""
     for row in range(len(data.rows)):
         x = data.rows[row]
         low, high = extremes(x)
@@ -62,16 +67,26 @@ def sort(data: Sorted, work: Scratch) -> None:
         elif low == high:
             data.outcomes[row] = CONSTANT
         else:
-            rough_order(x, low, high, work)
-            if not finish_order(x, work.keys, data.values[row], data.order[row]):
+            data.outcomes[row] = DONE
+            write_keys(x, low, high, keys[row])
+
+
+@entry
+def sort(data: Sorted, keys: Keys) -> int:
+    """Fill the values and their order from sorted keys. Returns how many are left UNSORTED."""
+    left = 0
+    for row in range(len(data.rows)):
+        if data.outcomes[row] == DONE:
+            read_keys(keys[row], data.order[row])
+            if not finish_order(data.rows[row], data.values[row], data.order[row]):
                 data.outcomes[row] = UNSORTED
+                left += 1
+    return left
 
 
 @entry
 def moments(
     data: Sorted,
-    chains: int,
-    draws: int,
     n: int,
     first_draws: int,
     unsplit: bool,
@@ -80,8 +95,9 @@ def moments(
     results: Floats,
 ) -> None:
     """MOMENTS. `early` and `late` are as `transient.is_far` takes them."""
+    m = len(work.means)
     for row in range(len(data.rows)):
-        x, values, result, unit = data.rows[row], data.values[row], results[row], work.scores
+        x, values, result = data.rows[row], data.values[row], results[row]
         if data.outcomes[row] == CONSTANT:
             result[MEAN] = result[MEDIAN] = result[Q5] = result[Q95] = x[0]
             result[SD] = result[MAD] = 0.0
@@ -90,42 +106,43 @@ def moments(
         spread, middle = values[-1] - values[0], median(values)
         result[MEDIAN], result[MAD] = middle, median_distance(values, middle)
         result[Q5], result[Q95] = quantile(values, 0.05), quantile(values, 0.95)
-        rescale(x, middle, 1 / spread, work.distances)
-        mean, squares = centre(work.distances, unit)
-        result[MEAN], result[SD] = (
-            middle + spread * mean,
-            spread * math.sqrt(squares / (len(x) - 1)),
-        )
-        if n:
-            result[STILL] = has_still_chain(x, chains, 2 * n)
-            result[EARLY], result[LATE] = start_ratios(unit, chains, draws, first_draws)
-            if unsplit:
-                result[UNSPLIT] = unsplit_reduction(unit, chains, draws, work.distances, work.means)
-            if not _standard_errors(unit, spread, n, tables, work, result):
-                data.outcomes[row] = DECLINED
+        unsplit_draws, rest = x[m * n :], work.scores[: len(x) - m * n]
+        for i in range(len(rest)):
+            rest[i] = (unsplit_draws[i] - middle) * (1 / spread)
+        gamma0, between = variance_parts(x, n, middle, 1 / spread, work) if n else (0.0, 0.0)
+        mean, squares = pooled(work.means, work.squares, n, rest)
+        sd = math.sqrt(squares / (len(x) - 1))
+        result[MEAN], result[SD] = middle + spread * mean, spread * sd
+        if not n:
+            continue
+        result[STILL] = has_still_chain(x, m // 2, 2 * n)
+        result[EARLY], result[LATE] = start_ratios(n, rest, first_draws, work)
+        if unsplit:
+            result[UNSPLIT] = unsplit_reduction(n, rest, work)
+        ess_mean = ess_sd = 0.0
+        if gamma0 + between >= LEAST_RELATIVE_VARIANCE * sd * sd:
+            result[RHAT_BASIC] = scale_reduction(gamma0, between, n)
+            ess_mean = effective_size(gamma0, between, n, tables, work)
+            ess_sd, error = _error_of_sd(n, mean, rest, tables, work)
+            result[ESS_BASIC], result[MCSE_MEAN] = ess_mean, result[SD] / math.sqrt(ess_mean)
+            result[ESS_SD], result[MCSE_SD] = ess_sd, spread * error
+        if not (ess_mean > 0 and ess_sd > 0):
+            data.outcomes[row] = DECLINED
 
 
 @inlined
-def _standard_errors(
-    unit: Floats, scale: float, n: int, tables: Tables, work: Scratch, result: Floats
-) -> bool:
-    """From centred draws divided by `scale`, which it uses up. False to decline."""
-    gamma0, between = variance_parts(unit, n, work.deviations, work.means)
-    if gamma0 + between < LEAST_RELATIVE_VARIANCE * (result[SD] / scale) ** 2:
-        return False
-    result[RHAT_BASIC] = scale_reduction(gamma0, between, n)
-    ess_mean = result[ESS_BASIC] = effective_size(gamma0, between, n, tables, work)
-    for i in range(len(unit)):
-        work.distances[i] = unit[i] * unit[i]
-    second_moment, spread_of_squares = centre(work.distances, unit)
-    gamma0, between = variance_parts(unit, n, work.deviations, work.means)
+def _error_of_sd(
+    n: int, mean: float, rest: Floats, tables: Tables, work: Scratch
+) -> tuple[float, float]:
+    """Its ESS (0 to decline) and its MCSE, for the series that `variance_parts` last saw."""
+    gamma0, between = square_parts(n, mean, work)
+    for i in range(len(rest)):
+        rest[i] = (rest[i] - mean) ** 2
+    second_moment, squares = pooled(work.means, work.squares, n, rest)
     if gamma0 + between < LEAST_RELATIVE_VARIANCE * second_moment * second_moment:
-        return False
-    ess_sd = result[ESS_SD] = effective_size(gamma0, between, n, tables, work)
-    result[MCSE_MEAN] = result[SD] / math.sqrt(ess_mean)
-    variance_of_squares = spread_of_squares / len(unit)
-    result[MCSE_SD] = scale * math.sqrt(variance_of_squares / (4 * second_moment * ess_sd))
-    return ess_mean > 0 and ess_sd > 0
+        return 0.0, math.nan
+    ess = effective_size(gamma0, between, n, tables, work)
+    return ess, math.sqrt(squares / (len(work.means) * n + len(rest)) / (4 * second_moment * ess))
 
 
 @entry
@@ -143,9 +160,9 @@ def indicators(
         x, values = data.rows[row], data.values[row]
         for i in range(len(levels)):
             if data.outcomes[row] == DONE:
-                limit, pooled = quantile(values, levels[i]), of_median or levels[i] != 0.5
+                limit, wanted = quantile(values, levels[i]), of_median or levels[i] != 0.5
                 above = median(values) <= limit
-                size, own_size = indicator_sizes(x, n, limit, above, pooled, tables, work)
+                size, own_size = indicator_sizes(x, n, limit, above, wanted, tables, work)
                 results[row, 0, i], results[row, 1, i] = size, own_size
                 if size == 0 or own_size == 0:
                     data.outcomes[row] = DECLINED
@@ -157,14 +174,14 @@ def ranks(data: Sorted, n: int, tables: Tables, work: Scratch, results: Floats) 
     for row in range(len(data.rows)):
         if data.outcomes[row] != DONE:
             continue
-        fold(data.values[row], data.order[row], work.distances, work.distance_order)
+        fold(data.values[row], data.order[row], work)
         gamma0 = between = 0.0
         for kind in range(2):
             values = data.values[row] if kind else work.distances
             order = data.order[row] if kind else work.distance_order
             values, order = without_middles(values, order, len(work.means) * n, work)
             normal_scores(values, order, tables.scores, work.places, work.scores)
-            gamma0, between = variance_parts(work.scores, n, work.deviations, work.means)
+            gamma0, between = variance_parts(work.scores, n, 0.0, 1.0, work)
             results[row, kind] = scale_reduction(gamma0, between, n)
         results[row, 2] = effective_size(gamma0, between, n, tables, work)
         if not results[row, 2] > 0:
@@ -181,19 +198,20 @@ def peaks(data: Sorted, m: int, n: int, work: Scratch, results: Floats) -> None:
 
 
 @entry
-def batch_sums(data: Sorted, series: Series, work: Scratch, sums: Floats, variance: Floats) -> None:
-    """For the mixing test: (parameter, series, batch), and each series' variance."""
-    size, lanes = data.rows.shape[1], work.lanes
+def cosines(data: Sorted, series: Series, work: Scratch, found: Floats, variance: Floats) -> None:
+    """For the mixing test: what `mixing.judge` takes."""
+    size, sums = data.rows.shape[1], work.lanes
     for row in range(len(data.rows)):
         if data.outcomes[row] != DONE:
             continue
         table_places(data.values[row], work.places)
-        add_series(data.order[row], work.places, series, lanes)
+        add_series(data.order[row], work.places, series, sums)
+        expand(sums, series.cosines, work.gamma, found[:, :, :, row])
         for kind in range(4):
-            of_kind = sums[row, kind]
-            for i in range(len(of_kind)):
-                of_kind[i] = lanes[4 * i + kind]
-            variance[row, kind] = lanes[kind - 4] / size - (total(of_kind) / size) ** 2
+            total = 0.0
+            for batch in range(len(sums) // 4 - 1):
+                total += sums[4 * batch + kind]
+            variance[kind, row] = sums[kind - 4] / size - (total / size) ** 2
 
 
 @entry
@@ -203,7 +221,7 @@ def scores(data: Sorted, table: Floats, work: Scratch, bulk: Floats, folded: Flo
         if data.outcomes[row] == DONE:
             values, order = data.values[row], data.order[row]
             normal_scores(values, order, table, work.places, bulk[row])
-            fold(values, order, work.distances, work.distance_order)
+            fold(values, order, work)
             normal_scores(work.distances, work.distance_order, table, work.places, folded[row])
 
 

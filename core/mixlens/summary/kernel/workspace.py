@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mixlens.arrays import Floats, Ints
-from mixlens.stats.mixing import BATCHES, batch_starts, rank_series
+from mixlens.stats.mixing import BATCHES, batch_starts, cosine_weights, rank_series
 from mixlens.stats.transforms import scores_of_ranks, split_chains
 from mixlens.store import even_spans
 
@@ -20,11 +20,13 @@ Positions: TypeAlias = NDArray[np.uint32]
 """Unsigned, so that indexing by one needs no check for a negative index."""
 
 Words: TypeAlias = NDArray[np.uint64]
+Keys: TypeAlias = NDArray[np.unsignedinteger]
 
 LAGS_AT_ONCE = 8
 RANKS_AT_ONCE = 2**13
 LINE = 8
 """The floats in a line of the cache."""
+MARGIN = 64
 CACHE_STAGGER = 136
 """Rows a power of two apart would compete for the same lines of the cache."""
 
@@ -46,8 +48,8 @@ class Series(NamedTuple):
     """By rank, the values of the four series side by side."""
     batches: Positions
     """Each position's batch, counted chain after chain."""
-    width: int
-    """The batches in a chain."""
+    cosines: Floats
+    """(batch, cosine), filled up to whole lines with zeros."""
 
 
 class Sorted(NamedTuple):
@@ -64,17 +66,18 @@ class Sorted(NamedTuple):
 class Scratch(NamedTuple):
     """What one thread overwrites for each parameter."""
 
-    keys: Words
-    spare_keys: Words
-    digit_counts: Positions
-    """For each of a key's two digits, how many draws have each value."""
     places: Positions
     distances: Floats
     distance_order: Positions
     scores: Floats
+    distance_bits: Ints
+    score_bits: Ints
+    """The same memory, as integers."""
     deviations: Floats
-    """(chain, draw), each chain followed by LAGS_AT_ONCE zeros."""
+    """(chain, draw), with a line of zeros before each chain and two after it."""
     means: Floats
+    squares: Floats
+    """Each chain's sum of squared deviations."""
     counts: Ints
     bits: Words
     gamma: Floats
@@ -85,10 +88,10 @@ class Scratch(NamedTuple):
 
 
 def aligned(*shape: int) -> Floats:
-    """Zeros that begin on a line of the cache, so that fewer wide loads straddle two."""
+    """Zeros that begin on a line of the cache, with a MARGIN of zeros that wide loads may touch."""
     size = math.prod(shape)
-    memory = np.zeros(size + LINE)
-    return memory[-memory.ctypes.data // 8 % LINE :][:size].reshape(shape)
+    memory = np.zeros(size + LINE + 2 * MARGIN)
+    return memory[MARGIN + -memory.ctypes.data // 8 % LINE :][:size].reshape(shape)
 
 
 def _whole_lines(size: int) -> int:
@@ -118,7 +121,10 @@ def series(chains: int, draws: int) -> Series:
     ranks = _ranks(size)
     for start, stop in even_spans(2 * size, RANKS_AT_ONCE):
         values.reshape(-1, 4)[start:stop] = rank_series(ranks[start:stop], size).T
-    return Series(values, batches.take(places(chains, draws)), len(starts))
+    waves = cosine_weights(draws)
+    cosines = aligned(len(waves), _whole_lines(waves.shape[1]))
+    cosines[:, : waves.shape[1]] = waves
+    return Series(values, batches.take(places(chains, draws)), cosines)
 
 
 def tables(m: int, n: int) -> Tables:
@@ -127,28 +133,24 @@ def tables(m: int, n: int) -> Tables:
     bit_reversed = np.zeros(1, np.uint32)
     for _ in halves:
         bit_reversed = np.concatenate([2 * bit_reversed, 2 * bit_reversed + 1])
-    return Tables(
-        scores=score_table(m * n),
-        twiddles=np.array([np.cos(angles), np.sin(angles)]),
-        bit_reversed=bit_reversed,
-    )
+    twiddles = aligned(2, len(angles))
+    twiddles[:] = np.cos(angles), np.sin(angles)
+    return Tables(score_table(m * n), twiddles, bit_reversed)
 
 
 def scratch(m: int, n: int, size: int) -> Scratch:
     # As one allocation, these get huge pages sooner, which speeds up their scattered use.
     distances, scores = aligned(2, _whole_lines(size) + CACHE_STAGGER)[:, :size]
-    digit_bits = min(size.bit_length() // 2 + 4, 16)
     return Scratch(
-        # The sort is over before the distances and the scores are written.
-        keys=scores.view(np.uint64),
-        spare_keys=distances.view(np.uint64),
-        digit_counts=np.empty((2, 1 << digit_bits), np.uint32),
         places=np.empty(size, np.uint32),
         distances=distances,
         distance_order=np.empty(size, np.uint32),
         scores=scores,
-        deviations=aligned(m, _whole_lines(n + LAGS_AT_ONCE)),
+        distance_bits=distances.view(np.int64),
+        score_bits=scores.view(np.int64),
+        deviations=aligned(m, _whole_lines(n) + 2 * LINE),
         means=np.empty(m),
+        squares=np.empty(m),
         counts=np.empty(m, np.int64),
         bits=np.zeros(m * (-(-n // 64) + 1), np.uint64),
         lanes=aligned(4 * (m // 2 * min(2 * size // m, BATCHES) + 1)),
