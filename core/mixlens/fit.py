@@ -127,7 +127,7 @@ class Fit:
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        return {name: position for position, name in enumerate(self.names)}
+        return dict(zip(self.names, range(len(self.names)), strict=True))
 
     def position(self, name: str) -> int:
         """Its place in `names`."""

@@ -8,6 +8,7 @@ import pandas as pd
 from mixlens.arrays import Flags, Floats
 from mixlens.limits import ESS_PER_CHAIN, Limits
 from mixlens.stats.local.pvalue import holm_rejects
+from mixlens.summary.job import Columns
 
 Alarms = dict[str, Flags]
 
@@ -29,11 +30,10 @@ NESTED_SLACK = 1e-4
 NESTED_ALPHA = 0.05
 
 
-def for_long_chains(table: pd.DataFrame, n_chains: int, limits: Limits, *, fair: bool) -> Alarms:
+def for_long_chains(table: Columns, n_chains: int, limits: Limits, *, fair: bool) -> Alarms:
     """`fair` says that nothing is hiding behind a small R-hat, as warm-up or copies can."""
     rhat, peak, peak_limit, bulk, tail = (
-        table[name].to_numpy()
-        for name in ("rhat", "rhat_inf", "rhat_inf_limit", "ess_bulk", "ess_tail")
+        table[name] for name in ("rhat", "rhat_inf", "rhat_inf_limit", "ess_bulk", "ess_tail")
     )
     disagree, may_disagree = _disagreement(table)
     is_ample = (bulk >= max(limits.ess, ESS_SLACK * ESS_PER_CHAIN * n_chains)) & ~(
@@ -47,7 +47,7 @@ def for_long_chains(table: pd.DataFrame, n_chains: int, limits: Limits, *, fair:
         "rhat_high": rhat_high,
         "rhat_inf_high": peak_over & ~by_chance,
         "chains_disagree": disagree,
-        "stuck_chain": table["stuck"].to_numpy() > 0,
+        "stuck_chain": table["stuck"] > 0,
         "low_ess_bulk": bulk < limits.ess,
         "low_ess_tail": tail < limits.ess,
         "over_by_chance": (over | peak_over) & by_chance & ~rhat_high,
@@ -55,17 +55,17 @@ def for_long_chains(table: pd.DataFrame, n_chains: int, limits: Limits, *, fair:
     }
 
 
-def _disagreement(table: pd.DataFrame) -> tuple[Flags, Flags]:
+def _disagreement(table: Columns) -> tuple[Flags, Flags]:
     """Where the chains differ beyond chance, and where they may.
 
     A faint difference needs stronger evidence, and one too small to move an estimate is let be. The
     test on R-hat-inf adds the differences of shape that the mixing test has no series for.
     """
-    judged = table["constant"].to_numpy() == 0
+    judged = table["constant"] == 0
     p = np.where(judged, table["mixing_p"] ** FAR_TAIL, np.nan)
-    effect = table["mixing_effect"].to_numpy()
+    effect = table["mixing_effect"]
     peak_p = np.where(judged, table["rhat_inf_p"], np.nan)
-    peak_matters = table["rhat_inf"].to_numpy() ** 2 - 1 >= LEAST_EFFECT**2
+    peak_matters = table["rhat_inf"] ** 2 - 1 >= LEAST_EFFECT**2
     certain = (
         (holm_rejects(p, ALPHA) & (effect >= CLEAR_EFFECT))
         | (holm_rejects(p, STRICT_ALPHA) & (effect >= LEAST_EFFECT))

@@ -20,8 +20,8 @@ from mixlens.summary.job import Job
 from mixlens.summary.measurer import Measurer, batch_width
 
 CONNECT_SECONDS = 5
-BATCHES_PER_TASK = 2
-"""About 8 MB of draws, which is below the size at which Dask warns of a large task."""
+DRAWS_PER_TASK = 2**20
+"""That is 8 MB, which is below the size at which Dask warns of a large task."""
 TASKS_PER_THREAD = 4
 
 
@@ -91,7 +91,7 @@ def measure_on_cluster(store: Store, job: Job, client: Any, progress: Progress) 
 
 
 def _tasks(store: Store, job: Job) -> Iterator[Callable[[], Floats]]:
-    width = BATCHES_PER_TASK * batch_width(job)
+    width = min(job.width(DRAWS_PER_TASK), 2 * batch_width(job))
     for start, stop in store.spans(width):
         if store.portable:
             yield functools.partial(_read_and_measure, job, store, start, stop)

@@ -29,11 +29,9 @@ def is_nested(table: pd.DataFrame) -> bool:
 
 def deciding_rhat(table: pd.DataFrame) -> pd.Series:
     """The R-hat that status and order rest on."""
-    return alarms.nested_rhat(table) if "nested_bulk" in table else table[_shown_rhat(table)]
-
-
-def _shown_rhat(table: pd.DataFrame) -> str:
-    return "rhat_nested" if is_nested(table) else "rhat"
+    if "nested_bulk" in table:
+        return alarms.nested_rhat(table)
+    return table["rhat_nested" if is_nested(table) else "rhat"]
 
 
 def deciding_limit(table: pd.DataFrame, n_chains: int, n_draws: int, limits: Limits) -> float:
@@ -49,36 +47,36 @@ def grade(measured: pd.DataFrame, n_chains: int, n_draws: int, limits: Limits) -
     With a column `rhat_nested`, that decides on mixing: the other rules assume long chains.
     `measured.attrs["superchains"]` then says how many superchains there are.
     """
-    table = measured.copy()
     m, n = 2 * n_chains, max(n_draws // 2, 1)
-    limit = deciding_limit(table, n_chains, n_draws, limits)
-    table["constant"] = np.fmax(table["constant"], table["rounding"])
-    table["rhat_limit"], table["ess_limit"] = float(limit), limits.ess
-    table["rhat_inf_limit"] = rhat_inf_limit(m)
-    table["rhat_inf_p"] = peak_pvalue(
-        table["rhat_inf"].to_numpy(), table["ess_within"].to_numpy(), m, n
-    )
-    warmup_left, copied = leftover(table["warmup_p"].to_numpy()), table["copied"].to_numpy()
-    if is_nested(table):
-        raised = alarms.for_superchains(table, limit, limits)
+    limit = deciding_limit(measured, n_chains, n_draws, limits)
+    own = {name: column.to_numpy() for name, column in measured.items()}
+    own["constant"] = np.fmax(own["constant"], own["rounding"])
+    for name, value in (("rhat", limit), ("ess", limits.ess), ("rhat_inf", rhat_inf_limit(m))):
+        own[f"{name}_limit"] = np.full(len(measured), value)
+    own["rhat_inf_p"] = peak_pvalue(own["rhat_inf"], own["ess_within"], m, n)
+    warmup_left, copied = leftover(own["warmup_p"]), own["copied"]
+    if is_nested(measured):
+        raised = alarms.for_superchains(measured, limit, limits)
     else:
         fair = not (warmup_left.any() or copied.any())
-        raised = alarms.for_long_chains(table, n_chains, limits, fair=fair)
+        raised = alarms.for_long_chains(own, n_chains, limits, fair=fair)
     # Chains that are all one have nothing to be compared with.
-    judged = (table["constant"].to_numpy() == 0) & (copied < max(n_chains - 1, 1))
+    judged = (own["constant"] == 0) & (copied < max(n_chains - 1, 1))
     for alarm in (*MIXING_ALARMS, *ESS_ALARMS, *REMARKS):
-        table[alarm] = raised.get(alarm, False) & judged
-    table["warmup_left"] = warmup_left
-    table["status"] = np.select(
-        [
-            table["constant"] > 0,
-            table[[*MIXING_ALARMS, "warmup_left"]].any(axis=1),
-            deciding_rhat(table).isna() | math.isnan(limit) | (copied > 0),
-            table[list(ESS_ALARMS)].any(axis=1),
-        ],
-        ["constant", "not_mixed", "undefined", "low_ess"],
-        "ok",
-    )
+        own[alarm] = raised.get(alarm, False) & judged
+    own["warmup_left"] = warmup_left
+    holds = {
+        "constant": own["constant"] > 0,
+        "not_mixed": np.any([own[alarm] for alarm in MIXING_ALARMS], axis=0) | warmup_left,
+        "undefined": np.isnan(deciding_rhat(measured).to_numpy())
+        | math.isnan(limit)
+        | (copied > 0),
+        "low_ess": np.any([own[alarm] for alarm in ESS_ALARMS], axis=0),
+        "ok": np.ones(len(measured), bool),
+    }
+    status = pd.Index(list(holds)).take(np.argmax(list(holds.values()), axis=0))
+    table = pd.DataFrame(own | {"status": status.array}, measured.index)
+    table.attrs = dict(measured.attrs)
     return table
 
 

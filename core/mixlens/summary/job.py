@@ -14,6 +14,9 @@ from mixlens.summary import columns
 Columns: TypeAlias = dict[str, NDArray[Any]]
 """A value for each parameter of a block, by the column's name."""
 
+NEIGHBOURS = 8
+"""So many parameters often share a line of the cache, and are best copied together."""
+
 
 @dataclass(frozen=True, eq=False)
 class Job:

@@ -46,8 +46,8 @@ def measure(
 def _measure_here(store: Store, job: Job, progress: Progress) -> Floats:
     """This thread reads the next block while a pool of its own measures the last."""
     measurer = Measurer(job)
-    width = job.width(READ_AT_ONCE)
-    limit = width // batch_width(job) + 2 * measurer.threads
+    batches = max(job.width(READ_AT_ONCE) // batch_width(job), 1)
+    width, limit = batches * batch_width(job), batches + 2 * measurer.threads
     with (
         ThreadPoolExecutor(measurer.threads, "mixlens-summary") as pool,
         InFlight(limit, (store.shape[0], len(job.columns)), progress) as waiting,

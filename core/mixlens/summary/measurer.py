@@ -8,18 +8,18 @@ import numpy as np
 
 from mixlens.arrays import Block, Floats
 from mixlens.summary import compiler, plain
-from mixlens.summary.job import Job
+from mixlens.summary.job import NEIGHBOURS, Job
 
 MOST_PLAIN_WORK = 500_000
 """A fit of no more draws than this never uses the kernel."""
 PLAIN_OVERHEAD = 300
 """The plain path takes about as long for a parameter as for this many more draws."""
 
-# Draws in one call: few enough to stay in the cache, and to stop soon after Ctrl-C.
-COMPILED_BATCH = 2**19
+# Draws in one call: enough that NumPy's own cost is slight, and few enough to stop after Ctrl-C.
+COMPILED_BATCH = 2**21
 PLAIN_BATCH = 2**16
-NEIGHBOURS = 5
-"""Long chains go this many parameters at a time, as neighbours often share lines of the cache."""
+FEWEST_BATCHES = 12
+"""So that threads finish together."""
 
 BYTES_PER_DRAW = 160
 MOST_BYTES = 2**30
@@ -37,8 +37,8 @@ def is_large(job: Job) -> bool:
 def batch_width(job: Job) -> int:
     if not is_large(job):
         return job.width(PLAIN_BATCH)
-    neighbours = min(NEIGHBOURS, job.width(4 * COMPILED_BATCH), job.parameters // 8)
-    return max(job.width(COMPILED_BATCH), neighbours)
+    neighbours = min(NEIGHBOURS, job.width(2 * COMPILED_BATCH))
+    return min(max(job.width(COMPILED_BATCH), neighbours), -(-job.parameters // FEWEST_BATCHES))
 
 
 def usable_cores() -> int:

@@ -89,21 +89,23 @@ def _of_quantiles(x: Block, ranked: Ranked, extra: bool) -> Columns:
     for level in EXTRA_LEVELS if extra else LEVELS:
         below = Autocovariance((halves <= ranked.quantile(level)[:, None, None]).astype(float))
         pooled[level], within[level] = below.effective_sizes(), below.within_chain_sizes()
-    return quantile_columns(pooled, within, ranked.values)
+    return quantile_sizes(pooled, within) | (
+        quantile_extras(pooled, ranked.values) if extra else {}
+    )
 
 
-def quantile_columns(
-    pooled: Mapping[float, Floats], within: Mapping[float, Floats], ordered: Floats
-) -> Columns:
-    """From both kinds of ESS at LEVELS or at EXTRA_LEVELS, and the sorted draws."""
-    found = {
+def quantile_sizes(pooled: Mapping[float, Floats], within: Mapping[float, Floats]) -> Columns:
+    """From both kinds of ESS at LEVELS."""
+    return {
         "ess_tail": np.fmin(pooled[0.05], pooled[0.95]),
         "ess_within": np.fmin.reduce([within[level] for level in LEVELS]),
     }
-    if 0.25 in pooled:
-        found["ess_q25"] = pooled[0.25]
-        found |= {f"mcse_q{100 * p:.0f}": error_of_quantile(ordered, p, pooled[p]) for p in LEVELS}
-    return found
+
+
+def quantile_extras(pooled: Mapping[float, Floats], ordered: Floats) -> Columns:
+    """From the ESS at EXTRA_LEVELS, and the sorted draws."""
+    errors = {f"mcse_q{100 * p:.0f}": error_of_quantile(ordered, p, pooled[p]) for p in LEVELS}
+    return errors | {"ess_q25": pooled[0.25]}
 
 
 def _of_ranks(ranked: Ranked) -> Columns:

@@ -23,8 +23,8 @@ from mixlens.summary import compiler
 x = numpy.random.default_rng(0).normal(size=(4, 1000, 130))
 compiler.WORTH_LOADING = 1
 def compiled():
-    stats = sys.modules["mixlens.summary.kernel.stages"].peaks.stats
-    return len(stats.cache_hits), len(sys.modules["mixlens.summary.kernel.stages"].peaks.overloads)
+    stats = sys.modules["mixlens.summary.kernel.stages"].scores.stats
+    return len(stats.cache_hits), len(sys.modules["mixlens.summary.kernel.stages"].scores.overloads)
 """
 NAMES_ITS_CHILD = (
     START + "mixlens.summary(x); print(*compiled(), psutil.Process().children()[0].pid, flush=True)"
@@ -86,7 +86,7 @@ def test_the_child_goes_on_from_the_cached_stages_and_its_kernel_takes_over(tmp_
     script = "from mixlens.summary.kernel import stages; print(stages.cache_folder())"
     (folder,) = python(script, NUMBA_CACHE_DIR=str(tmp_path))
     for file in Path(stages.cache_folder()).glob(f"*{jit._source_digest()}*"):
-        if not file.name.startswith("stages.peaks"):
+        if not file.name.startswith("stages.scores"):
             shutil.copy(file, folder)
     before = {file: file.stat().st_mtime_ns for file in Path(folder).iterdir()}
     script = f"""{START}

@@ -158,7 +158,7 @@ def test_slow_long_chains_go_through_the_fft():
 
 
 @pytest.mark.parametrize("n", [2047, 2048, 2049, 4096, 4097, 9000])
-@pytest.mark.parametrize("wanted", [4, 100, ess.FIRST_FFT_LAGS, None])
+@pytest.mark.parametrize("wanted", [4, 100, 2048, None])
 def test_the_fft_gives_the_lags_asked_for(n, wanted):
     x, wanted = ar1(0.99, (4, n)), wanted or n
     tables, work = workspace.tables(4, n), workspace.scratch(4, n, 4 * n)
@@ -170,7 +170,7 @@ def test_the_fft_gives_the_lags_asked_for(n, wanted):
 
 
 def test_a_slow_tail_behind_a_quick_decay_gets_every_lag():
-    shape = (2, 10 * ess.FIRST_FFT_LAGS)
+    shape = (2, 20_480)
     block = (ar1(0.98, shape) + np.array([[0], [0.6]]))[None]
     assert_as_defined(block)
     assert outcomes(block).tolist() == [stages.DONE]

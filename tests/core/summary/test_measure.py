@@ -29,6 +29,8 @@ def compiled_in_small_blocks(monkeypatch):
     monkeypatch.setattr(measurer, "MOST_PLAIN_WORK", 0)
     monkeypatch.setattr(measurer, "COMPILED_BATCH", 1000)
     monkeypatch.setattr(measurer, "PLAIN_BATCH", 1000)
+    monkeypatch.setattr(measurer, "NEIGHBOURS", 1)
+    monkeypatch.setattr(measurer, "FEWEST_BATCHES", 1)
     monkeypatch.setattr(measuring, "READ_AT_ONCE", 3000)
 
 

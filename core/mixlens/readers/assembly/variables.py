@@ -44,7 +44,7 @@ class Variable:
             self.labels.get(axis) or map(str, range(self.array.shape[axis]))
             for axis in self.order[:-2]
         )
-        return [f"{self.name}[{','.join(index)}]" for index in product(*labels)]
+        return [f"{self.name}[{index}]" for index in map(",".join, product(*labels))]
 
     def store(self, copies: Copies) -> Store:
         if not isinstance(self.array, np.ndarray):

@@ -8,7 +8,7 @@ import math
 from mixlens.arrays import Floats
 from mixlens.summary.kernel.autocovariance import bit_lags, eight_lags, pack
 from mixlens.summary.kernel.fourier import many_lags
-from mixlens.summary.kernel.jit import entry, exact, inlined
+from mixlens.summary.kernel.jit import exact, inlined, part
 from mixlens.summary.kernel.moments import variance, variance_parts
 from mixlens.summary.kernel.workspace import LAGS_AT_ONCE, Scratch, Tables
 
@@ -16,8 +16,8 @@ from mixlens.summary.kernel.workspace import LAGS_AT_ONCE, Scratch, Tables
 DIRECT_LAGS = 96
 BIT_LAGS = 1536
 
-FIRST_FFT_LAGS = 2048
-"""Enough for most slow chains, and far cheaper than every lag of a long one."""
+DECAYS = 8
+"""Geyer's sum seldom goes on for more than so many times the lag at which rho falls to 1/e."""
 
 TOO_CLOSE_TO_ZERO = 1e-12
 
@@ -51,6 +51,13 @@ def _next_stop(known: int, n: int) -> int:
     return stop if stop < n else n
 
 
+@exact
+def _likely_lags(known: int, rho: float, n: int) -> int:
+    """Enough if the decay goes on as it began. That is far cheaper than every lag of a long chain."""
+    reach = DECAYS * known / -math.log(rho) if 0 < rho < 1 else math.inf if rho >= 1 else 0.0
+    return int(min(max(reach, 4 * known), n))
+
+
 @inlined
 def _fill_by_fft(n: int, wanted: int, tables: Tables, work: Scratch) -> int:
     return many_lags(
@@ -65,7 +72,7 @@ def _fill_by_fft(n: int, wanted: int, tables: Tables, work: Scratch) -> int:
     )
 
 
-@entry
+@part
 def effective_size(gamma0: float, between: float, n: int, tables: Tables, work: Scratch) -> float:
     """ESS of the series that `variance_parts` last saw, given what it returned."""
     gamma, count = work.gamma, len(work.means) * n
@@ -76,8 +83,7 @@ def effective_size(gamma0: float, between: float, n: int, tables: Tables, work: 
         rho = 1 - (within - gamma[known - 1]) / total if known else 0.0
         slow = known >= DIRECT_LAGS or rho > math.exp(-4 * known / DIRECT_LAGS)
         if slow and n > DIRECT_LAGS:
-            ends_soon = known < FIRST_FFT_LAGS and rho < math.exp(-8 * known / FIRST_FFT_LAGS)
-            known = _fill_by_fft(n, FIRST_FFT_LAGS if ends_soon else n, tables, work)
+            known = _fill_by_fft(n, _likely_lags(known, rho, n), tables, work)
         else:
             stop = _next_stop(known, n)
             for first in range(known, stop, LAGS_AT_ONCE):

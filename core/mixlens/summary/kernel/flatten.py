@@ -47,7 +47,7 @@ def _copy(source: Floats, target: Floats) -> None:
 
 @exact
 def _turn(source: Floats, target: Floats) -> None:
-    """The same where neighbours in memory are parameters, in squares of 8. The last ones overlap."""
+    """The same in squares of 8, where neighbours in memory are parameters. The last overlap."""
     count, length = source.shape
     step, row_step = source.strides[1] // 8, target.strides[0] // 8
     for start in range(0, length, 8):

@@ -7,12 +7,11 @@ from typing import Any
 
 from mixlens.arrays import Floats
 from mixlens.summary.kernel.jit import entry, exact, inlined, vectorised
-from mixlens.summary.kernel.lanes import eight, eight_of, picking, store
+from mixlens.summary.kernel.lanes import eight, eight_of, picking, store, swap_1, swap_2, swap_4
 from mixlens.summary.kernel.workspace import Positions
 
 # The last three stages pair lanes of one value that are 4, 2 and 1 apart. The later lane of a pair
 # takes the difference, and then that stage's factor.
-_swap_4, _swap_2, _swap_1 = (picking(*(i ^ half for i in range(8))) for half in (4, 2, 1))
 _later_4, _later_2, _later_1 = (
     picking(*(8 + half + i % half if i & half else i for i in range(8))) for half in (4, 2, 1)
 )
@@ -104,26 +103,54 @@ def _transform(real: Floats, imaginary: Floats, length: int, twiddles: Floats) -
     by_1 = _later_1(one, zero - one)
     cos_4, sin_4 = _later_4(one, eight(cos, 0)), _later_4(zero, eight(sin, 0))
     cos_2, sin_2 = _later_2(one, eight(cos, 0)), _later_2(zero, eight(sin, 0))
+    largest = 8
+    while 4 * largest <= length:
+        largest *= 4
+    if largest < length:
+        _one_stage(real, imaginary, largest, cos, sin)
     for start in range(0, length, 8):
-        half = (start & -start if start else length) // 2
-        while half > 4:
-            for i in range(start, start + half, 8):
-                a, b = eight(real, i), eight(imaginary, i)
-                c, d = eight(real, i + half), eight(imaginary, i + half)
-                turn = half + i - start
-                re, im = _times(a - c, b - d, eight(cos, turn), eight(sin, turn))
-                store(real, i, a + c)
-                store(imaginary, i, b + d)
-                store(real, i + half, re)
-                store(imaginary, i + half, im)
-            half //= 2
+        size = largest
+        while start & (size - 1):
+            size //= 4
+        while size > 8:
+            size //= 4
+            _two_stages(real[start:], imaginary[start:], size, cos, sin)
         re, im = eight(real, start), eight(imaginary, start)
-        re, im = _times(by_4 * re + _swap_4(re, re), by_4 * im + _swap_4(im, im), cos_4, sin_4)
-        re, im = _times(by_2 * re + _swap_2(re, re), by_2 * im + _swap_2(im, im), cos_2, sin_2)
-        store(real, start, by_1 * re + _swap_1(re, re))
-        store(imaginary, start, by_1 * im + _swap_1(im, im))
+        re, im = _times(by_4 * re + swap_4(re, re), by_4 * im + swap_4(im, im), cos_4, sin_4)
+        re, im = _times(by_2 * re + swap_2(re, re), by_2 * im + swap_2(im, im), cos_2, sin_2)
+        _put(real, imaginary, start, (by_1 * re + swap_1(re, re), by_1 * im + swap_1(im, im)))
+
+
+@exact
+def _one_stage(re: Floats, im: Floats, half: int, cos: Floats, sin: Floats) -> None:
+    for i in range(0, half, 8):
+        a, b, c, d = eight(re, i), eight(im, i), eight(re, i + half), eight(im, i + half)
+        _put(re, im, i, (a + c, b + d))
+        _put(re, im, i + half, _times(a - c, b - d, eight(cos, half + i), eight(sin, half + i)))
 
 
 @inlined
+def _two_stages(re: Floats, im: Floats, quarter: int, cos: Floats, sin: Floats) -> None:
+    """In one pass, which halves the loads and the stores."""
+    for i in range(0, quarter, 8):
+        j, k, last = i + quarter, i + 2 * quarter, i + 3 * quarter
+        a, b, c, d = eight(re, i), eight(re, j), eight(re, k), eight(re, last)
+        e, f, g, h = eight(im, i), eight(im, j), eight(im, k), eight(im, last)
+        a, b, c, d, e, f, g, h = a + c, b + d, a - c, b - d, e + g, f + h, e - g, f - h
+        cos_1, sin_1, cos_2, sin_2 = eight(cos, k), eight(sin, k), eight(cos, j), eight(sin, j)
+        cos_3, sin_3 = _times(cos_1, sin_1, cos_2, sin_2)
+        _put(re, im, i, (a + b, e + f))
+        _put(re, im, j, _times(a - b, e - f, cos_2, sin_2))
+        _put(re, im, k, _times(c + h, g - d, cos_1, sin_1))
+        _put(re, im, last, _times(c - h, g + d, cos_3, sin_3))
+
+
+@exact
+def _put(re: Floats, im: Floats, place: int, value: tuple[Any, Any]) -> None:
+    store(re, place, value[0])
+    store(im, place, value[1])
+
+
+@exact
 def _times(re: Any, im: Any, cos: Any, sin: Any) -> tuple[Any, Any]:
     return re * cos - im * sin, re * sin + im * cos

@@ -33,14 +33,24 @@ def inlined(function: Function) -> Function:
     return numba.njit(inline="always", **OPTIONS)(function)
 
 
+def part(function: Function) -> Function:
+    """A large part, which is cached on its own, so that a compilation cut short is not all lost."""
+    return _cached(function, no_cpython_wrapper=True)
+
+
 def entry(function: Function) -> Function:
-    """A stage, or a large part that several share. It is cached if anywhere is writable."""
+    """A stage that Python calls."""
+    return _cached(function, nogil=True)
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    """If anywhere is writable."""
     # Numba checks a cached function's own file for changes, but not the files of those it calls.
     function.__qualname__ += f"_{_source_digest()}"
     try:
-        return numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+        return numba.njit(cache=True, **options, **OPTIONS)(function)
     except RuntimeError:
-        return numba.njit(nogil=True, **OPTIONS)(function)
+        return numba.njit(**options, **OPTIONS)(function)
 
 
 def _source_digest() -> str:
@@ -76,16 +86,4 @@ def _popcount(typing_context: Any, word: Any) -> Any:
     return numba.int64(word), lambda context, builder, signature, words: builder.ctpop(words[0])
 
 
-def _either(typing_context: Any, condition: Any, a: Any, b: Any) -> Any:
-    """`a if condition else b` without a branch, for a condition that cannot be predicted."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        chosen = builder.select(*arguments)
-        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
-        return chosen
-
-    return a(condition, a, a), build
-
-
 popcount: Any = intrinsic(_popcount)
-either: Any = intrinsic(_either)

@@ -1,4 +1,4 @@
-"""Several floats as one value, which one instruction adds. Numba vectorises only across a loop.
+"""Several numbers as one value, which one instruction adds. Numba vectorises only across a loop.
 
 LLVM splits such a value into as many registers as the processor needs. Nothing checks a bound.
 """
@@ -16,9 +16,10 @@ _INT = ir.IntType(32)
 
 
 class _Lanes(numba.types.Type):
-    def __init__(self, count: int) -> None:
-        self.count, self.vector = count, ir.VectorType(ir.DoubleType(), count)
-        super().__init__(f"Lanes{count}")
+    def __init__(self, count: int, of: Any = numba.float64) -> None:
+        element = ir.DoubleType() if of == numba.float64 else ir.IntType(of.bitwidth)
+        self.count, self.vector = count, ir.VectorType(element, count)
+        super().__init__(f"Lanes({count}, {of})")
 
 
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
@@ -30,10 +31,12 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, of: Any
     return builder.bitcast(builder.gep(data, [place]), of.as_pointer())
 
 
-def _loader(kind: _Lanes) -> Any:
+def _loader(count: int) -> Any:
     """The values that lie side by side in memory, from so many places after an array's first."""
 
     def load(typing_context: Any, array: Any, place: Any) -> Any:
+        kind = _Lanes(count, array.dtype)
+
         def build(context: Any, builder: Any, *call: Any) -> Any:
             return builder.load(_address(context, builder, *call, kind.vector), align=1)
 
@@ -106,6 +109,17 @@ def _exceeds(typing_context: Any, a: Any, b: Any) -> Any:
     return numba.uint64(a, b), build
 
 
+def _where(typing_context: Any, word: Any, a: Any, b: Any) -> Any:
+    """a in the lanes whose bit is set, and b in the rest."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.trunc(arguments[0], ir.IntType(a.count))
+        chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), a.count))
+        return builder.select(chosen, *arguments[1:])
+
+    return a(word, a, b), build
+
+
 def _define(operation: Callable[..., Any], instruction: str) -> None:
     """A product and a sum may be fused, and so round once."""
     type_callable(operation)(lambda _: lambda a, b: a if isinstance(a, _Lanes) and a == b else None)
@@ -118,10 +132,14 @@ _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 
-four: Any = _loader(_Lanes(4))
-eight: Any = _loader(_Lanes(8))
+four: Any = _loader(4)
+eight: Any = _loader(8)
 store: Any = intrinsic(_store)
 prefetch: Any = intrinsic(_prefetch)
 eight_of: Any = intrinsic(_eight_of)
 added: Any = intrinsic(_added)
 exceeds: Any = intrinsic(_exceeds)
+where: Any = intrinsic(_where)
+
+swap_4, swap_2, swap_1 = (picking(*(i ^ apart for i in range(8))) for apart in (4, 2, 1))
+"""Each lane of the first value changes places with the one so far from it."""

@@ -1,9 +1,19 @@
 """The order statistics that come from a parameter's sorted draws."""
 
-import numpy as np
+from typing import Any
 
-from mixlens.arrays import Floats, Ints
-from mixlens.summary.kernel.jit import either, exact, inlined
+from mixlens.arrays import Floats
+from mixlens.summary.kernel.jit import exact, inlined, popcount
+from mixlens.summary.kernel.lanes import (
+    eight,
+    eight_of,
+    exceeds,
+    store,
+    swap_1,
+    swap_2,
+    swap_4,
+    where,
+)
 from mixlens.summary.kernel.workspace import Positions, Scratch
 
 
@@ -45,42 +55,47 @@ def median_distance(values: Floats, centre: float) -> float:
 
 
 @exact
-def fold(values: Floats, order: Positions, work: Scratch) -> None:
+def fold(values: Floats, order: Positions, distances: Floats, distance_order: Positions) -> None:
     """Sort the distances from the median by merging the draws below it with those above.
 
-    Each step of a merge waits for the one before, so four run side by side, each on a quarter. They
-    compare the floats' bits, as integers answer sooner.
+    The farthest lie at the two ends. Each step waits for the one before, so two run side by side.
     """
-    centre, quarter, gaps = median(values), len(values) // 4, work.score_bits
-    for i in range(len(values)):
-        size = np.float64(abs(values[i] - centre)).view(np.int64)
-        gaps[i] = -size if values[i] < centre else size
-    arrays = (gaps, order, work.distance_bits, work.distance_order)
-    a = np.uint64(_nearest(values, centre, quarter))
-    b = np.uint64(_nearest(values, centre, 2 * quarter))
-    c = np.uint64(_nearest(values, centre, 3 * quarter))
-    d = np.uint64(0)
-    for place in range(len(values) - 1, 4 * quarter - 1, -1):
-        d = _take_farthest(arrays, d, place)
-    for place in range(quarter - 1, -1, -1):
-        a = _take_farthest(arrays, a, place)
-        b = _take_farthest(arrays, b, place + quarter)
-        c = _take_farthest(arrays, c, place + 2 * quarter)
-        d = _take_farthest(arrays, d, place + 3 * quarter)
+    centre, half, start = median(values), len(values) // 16 * 8, 0
+    for last in range(len(values) - 1, 2 * half - 1, -1):
+        below, above = centre - values[start], values[start + last] - centre
+        distances[last] = below if below > above else above
+        distance_order[last] = order[start if below > above else start + last]
+        start += below > above
+    arrays, inner = (values, order, distances, distance_order), _nearest(values, centre, half)
+    for place in range(half - 8, -1, -8):
+        start += _take_farthest(arrays, centre, start, half + place)
+        inner += _take_farthest(arrays, centre, inner, place)
 
 
 @inlined
-def _take_farthest(
-    arrays: tuple[Ints, Positions, Ints, Positions], start: np.uint64, place: int
-) -> np.uint64:
-    """Put the farther end of the place + 1 draws from `start` at `place`. Returns the rest's start."""
-    gaps, order, distances, distance_order = arrays
-    last = np.uint64(place)
-    below, above = -gaps[start], gaps[start + last]
-    left = below > above
-    distances[last] = either(left, below, above)
-    distance_order[last] = order[either(left, start, start + last)]
-    return start + np.uint64(left)
+def _take_farthest(arrays: tuple[Any, ...], centre: float, start: int, place: int) -> int:
+    """Put the farthest 8 of the place + 8 draws from `start` at `place`. Counts those below.
+
+    The larger of each pair from the two ends fall and then rise, so three exchanges sort them.
+    """
+    values, order, distances, distance_order = arrays
+    below = eight_of(centre) - eight(values, start)
+    above = eight(values, start + place) - eight_of(centre)
+    left = exceeds(below, above)
+    far = where(left, below, above)
+    at = where(left, eight(order, start), eight(order, start + place))
+    far, at = _exchange(far, at, swap_4(far, far), swap_4(at, at), 0b00001111)
+    far, at = _exchange(far, at, swap_2(far, far), swap_2(at, at), 0b00110011)
+    far, at = _exchange(far, at, swap_1(far, far), swap_1(at, at), 0b01010101)
+    store(distances, place, far)
+    store(distance_order, place, at)
+    return popcount(left)
+
+
+@exact
+def _exchange(far: Any, at: Any, other: Any, other_at: Any, earlier: int) -> tuple[Any, Any]:
+    wrong = exceeds(where(earlier, far, other), where(earlier, other, far))
+    return where(wrong, other, far), where(wrong, other_at, at)
 
 
 @exact

@@ -10,24 +10,28 @@ import numpy as np
 
 from mixlens.arrays import Floats
 from mixlens.summary.kernel.jit import exact
-from mixlens.summary.kernel.lanes import eight, eight_of, four, store
-from mixlens.summary.kernel.workspace import Positions, Scratch, Series
+from mixlens.summary.kernel.lanes import eight, eight_of, exceeds, four, prefetch, store
+from mixlens.summary.kernel.sort import look_ahead
+from mixlens.summary.kernel.workspace import Positions, Scratch
 
 STRETCH = 64
+RANKS_AHEAD = 128
 
 
 @exact
 def table_places(values: Floats, places: Positions) -> None:
     """Each sorted draw's place in a table by rank. Tied draws share that of their mean rank."""
-    size, done = len(values), 0
+    size, first = len(values), 0
     for i in range(size):
         places[i] = i
-    for start in range(0, size - 1, STRETCH):
-        stretch, ties = values[start : start + STRETCH + 1], 0
-        for i in range(len(stretch) - 1):
-            ties += stretch[i] == stretch[i + 1]
-        first = done if done > start else start
-        while ties and first < start + len(stretch) - 1:
+    while first < size - 1:
+        if first + 16 < size:
+            rises = exceeds(eight(values, first + 1), eight(values, first))
+            if rises & exceeds(eight(values, first + 9), eight(values, first + 8)) == 0xFF:
+                first += 16
+                continue
+        stop = min(first + 16, size - 1)
+        while first < stop:
             done = first + 1
             while done < size and values[done] == values[first]:
                 done += 1
@@ -35,7 +39,6 @@ def table_places(values: Floats, places: Positions) -> None:
                 tied, doubled = places[first:done], first + done - 1
                 for i in range(len(tied)):
                     tied[i] = doubled % 2 * size + doubled // 2
-                ties -= 1
             first = done
 
 
@@ -46,25 +49,40 @@ def normal_scores(
     """Write each draw's score at its position."""
     table_places(values, places)
     for i in range(len(values)):
+        look_ahead(scores, order, i)
         scores[order[i]] = table[places[i]]
 
 
 @exact
-def add_series(order: Positions, places: Positions, series: Series, sums: Floats) -> None:
-    """Add each draw's four values, less the middle draw's, to its batch's four `sums`.
+def find_batches(order: Positions, chains: int, count: int, batches: Positions) -> None:
+    """Each position's batch, chain after chain, by the inverse of `mixing.batch_starts`."""
+    draws = len(order) // chains
+    n = draws // 2
+    for i in range(len(order)):
+        place = float(order[i])
+        if draws % 2:
+            middle = place - 2 * chains * n
+            halves = np.floor((place + n + 0.5) * (0.5 / n))
+            place = place + halves if middle < 0 else middle * draws + n
+        batches[i] = np.int32(((place + 1) * count - 0.5) * (1 / draws))
+
+
+@exact
+def add_series(batches: Positions, places: Positions, table: Floats, sums: Floats) -> None:
+    """Add each sorted draw's four values, less the middle draw's, to its batch's four `sums`.
 
     The last four take the sums of their squares.
     """
-    table, batches = series.values, series.batches
-    origin = four(table, 4 * places[len(order) // 2])
-    squares = origin - origin
+    origin = four(table, 4 * places[len(places) // 2])
+    squares = others = origin - origin
     for batch in range(0, len(sums), 4):
         store(sums, batch, squares)
-    for i in range(len(order)):
-        batch, values = 4 * batches[order[i]], four(table, 4 * places[i]) - origin
+    for i in range(len(places)):
+        prefetch(table, 4 * (i + RANKS_AHEAD))
+        batch, values = 4 * batches[i], four(table, 4 * places[i]) - origin
         store(sums, batch, four(sums, batch) + values)
-        squares = squares + values * values
-    store(sums, len(sums) - 4, squares)
+        squares, others = others + values * values, squares  # Two sums in turn wait less.
+    store(sums, len(sums) - 4, squares + others)
 
 
 @exact

@@ -7,12 +7,14 @@ as it finds an order, and few draws share their leading bits, so little is left 
 import numpy as np
 
 from mixlens.arrays import Floats
-from mixlens.summary.kernel.jit import exact, inlined
-from mixlens.summary.kernel.lanes import eight, exceeds
+from mixlens.summary.kernel.jit import exact, inlined, part
+from mixlens.summary.kernel.lanes import eight, exceeds, prefetch
 from mixlens.summary.kernel.workspace import Keys, Positions
 
 ALL_BUT_SIGN = 2**63 - 1
 MOVES_PER_DRAW = 8
+CACHED = 2**15
+STEPS_AHEAD = 64
 
 NEAR_ZERO = 2.0**-16
 """Below this share of the largest draw, keys are evenly spaced. Spaced as floats are, nearly all
@@ -63,19 +65,23 @@ def _level(value: float, floor: float) -> np.int64:
     return -size if value < 0 else size
 
 
-@exact
-def read_keys(keys: Keys, order: Positions) -> None:
-    """The positions in sorted keys."""
-    mask = (np.uint64(1) << _position_bits(len(keys))) - np.uint64(1)
-    for i in range(len(keys)):
-        order[i] = keys[i] & mask
+@inlined
+def look_ahead(x: Floats, order: Positions, i: int) -> None:
+    """In a walk through x in this order, ask for a later place now, if x is too long to be cached."""
+    if len(order) > CACHED:
+        prefetch(x, order[np.uint64(min(i + STEPS_AHEAD, len(order) - 1))])
 
 
-@exact
+@part
 def finish_order(x: Floats, values: Floats, order: Positions) -> bool:
-    """Fill the values, and mend a rough order. False if it leaves too much to move."""
-    # A loop without a branch can wait for many distant draws at once.
+    """From sorted keys in `order`, fill both. False if the keys leave too much to move."""
+    mask = (np.uint64(1) << _position_bits(len(x))) - np.uint64(1)
     for i in range(len(x)):
+        order[i] &= mask
+    for i in range(0, min(len(x), CACHED), 8):
+        prefetch(x, i)
+    for i in range(len(x)):
+        look_ahead(x, order, i)
         values[i] = x[order[i]]
     moves_left, last = MOVES_PER_DRAW * len(x), len(x) - 1
     for start in range(0, last, 8):

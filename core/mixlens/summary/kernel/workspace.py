@@ -6,13 +6,15 @@ the ranks 1, 2 and so on, followed by 1.5, 2.5 and so on.
 """
 
 import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mixlens.arrays import Floats, Ints
-from mixlens.stats.mixing import BATCHES, batch_starts, cosine_weights, rank_series
+from mixlens.stats.mixing import BATCHES, cosine_weights, rank_series
 from mixlens.stats.transforms import scores_of_ranks, split_chains
 from mixlens.store import even_spans
 
@@ -23,12 +25,26 @@ Words: TypeAlias = NDArray[np.uint64]
 Keys: TypeAlias = NDArray[np.unsignedinteger]
 
 LAGS_AT_ONCE = 8
-RANKS_AT_ONCE = 2**13
+RANKS_AT_ONCE = 2**14
 LINE = 8
 """The floats in a line of the cache."""
 MARGIN = 64
 CACHE_STAGGER = 136
 """Rows a power of two apart would compete for the same lines of the cache."""
+
+
+class Plan(NamedTuple):
+    """What is asked."""
+
+    n: int
+    """The length of a split chain, or 0 where chains are too short for anything but estimates."""
+    extra: bool
+    keeps_values: bool
+    """Otherwise every row is sorted into the first one's memory, which stays in the cache."""
+    levels: Floats
+    """Of the quantiles whose ESS is wanted."""
+    first_draws: int
+    """`transient.FIRST_DRAWS`, as compiled code would not notice a change outside the kernel."""
 
 
 class Tables(NamedTuple):
@@ -46,8 +62,6 @@ class Series(NamedTuple):
 
     values: Floats
     """By rank, the values of the four series side by side."""
-    batches: Positions
-    """Each position's batch, counted chain after chain."""
     cosines: Floats
     """(batch, cosine), filled up to whole lines with zeros."""
 
@@ -63,6 +77,18 @@ class Sorted(NamedTuple):
     outcomes: Ints
 
 
+class Found(NamedTuple):
+    """For each parameter of a batch."""
+
+    results: Floats
+    """(parameter, result)."""
+    sizes: Floats
+    """(parameter, pooled or within chains, level)."""
+    cosines: Floats
+    variance: Floats
+    """Both as `mixing.judge` takes them."""
+
+
 class Scratch(NamedTuple):
     """What one thread overwrites for each parameter."""
 
@@ -70,9 +96,6 @@ class Scratch(NamedTuple):
     distances: Floats
     distance_order: Positions
     scores: Floats
-    distance_bits: Ints
-    score_bits: Ints
-    """The same memory, as integers."""
     deviations: Floats
     """(chain, draw), with a line of zeros before each chain and two after it."""
     means: Floats
@@ -98,12 +121,22 @@ def _whole_lines(size: int) -> int:
     return -(-size // LINE) * LINE
 
 
-def _ranks(size: int) -> Floats:
-    return (np.arange(size) + np.array([[1], [1.5]])).ravel().clip(1, size)
+def _tabulate(function: Callable[[Floats, int], Floats], size: int, table: Floats) -> Floats:
+    """Fill a table by rank. For long chains, that is worth a second thread."""
+
+    def fill(first_rank: float, part: Floats) -> None:
+        for start, stop in even_spans(size, RANKS_AT_ONCE):
+            part[start:stop] = function((first_rank + np.arange(start, stop)).clip(1, size), size).T
+
+    with ThreadPoolExecutor(1) as aside:
+        tied = aside.submit(fill, 1.5, table[size:])
+        fill(1, table[:size])
+        tied.result()
+    return table
 
 
 def score_table(size: int) -> Floats:
-    return scores_of_ranks(_ranks(size), size)
+    return _tabulate(scores_of_ranks, size, np.empty(2 * size))
 
 
 def places(chains: int, draws: int) -> Positions:
@@ -114,17 +147,13 @@ def places(chains: int, draws: int) -> Positions:
 
 
 def series(chains: int, draws: int) -> Series:
-    size, starts = chains * draws, batch_starts(draws)
-    within = np.repeat(np.arange(len(starts)), np.diff(starts, append=draws))
-    batches = np.add.outer(len(starts) * np.arange(chains), within).astype(np.uint32)
+    size = chains * draws
     values = aligned(8 * size)
-    ranks = _ranks(size)
-    for start, stop in even_spans(2 * size, RANKS_AT_ONCE):
-        values.reshape(-1, 4)[start:stop] = rank_series(ranks[start:stop], size).T
+    _tabulate(rank_series, size, values.reshape(-1, 4))
     waves = cosine_weights(draws)
     cosines = aligned(len(waves), _whole_lines(waves.shape[1]))
     cosines[:, : waves.shape[1]] = waves
-    return Series(values, batches.take(places(chains, draws)), cosines)
+    return Series(values, cosines)
 
 
 def tables(m: int, n: int) -> Tables:
@@ -138,6 +167,15 @@ def tables(m: int, n: int) -> Tables:
     return Tables(score_table(m * n), twiddles, bit_reversed)
 
 
+def found(count: int, results: int, levels: int, chains: int, draws: int) -> Found:
+    return Found(
+        results=np.full((count, results), np.nan),
+        sizes=np.full((count, 2, levels), np.nan),
+        cosines=np.zeros((cosine_weights(draws).shape[1], chains, 4, count)),
+        variance=np.full((4, count), np.nan),
+    )
+
+
 def scratch(m: int, n: int, size: int) -> Scratch:
     # As one allocation, these get huge pages sooner, which speeds up their scattered use.
     distances, scores = aligned(2, _whole_lines(size) + CACHE_STAGGER)[:, :size]
@@ -146,8 +184,6 @@ def scratch(m: int, n: int, size: int) -> Scratch:
         distances=distances,
         distance_order=np.empty(size, np.uint32),
         scores=scores,
-        distance_bits=distances.view(np.int64),
-        score_bits=scores.view(np.int64),
         deviations=aligned(m, _whole_lines(n) + 2 * LINE),
         means=np.empty(m),
         squares=np.empty(m),
