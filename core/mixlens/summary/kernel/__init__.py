@@ -20,12 +20,10 @@ from mixlens.summary.job import NEIGHBOURS, Columns, Job
 from mixlens.summary.kernel import stages, workspace
 from mixlens.summary.kernel.flatten import flatten, settle_signature
 from mixlens.summary.kernel.row import RESULTS
-from mixlens.summary.kernel.stages import CONSTANT, DECLINED, DONE, NON_FINITE, UNSORTED
+from mixlens.summary.kernel.stages import CONSTANT, DECLINED, DONE, NON_FINITE, PRESORTED, UNSORTED
 from mixlens.summary.kernel.workspace import Found, Plan, Sorted
 
-DRAWS_AT_ONCE = 2**17
-MOST_FOR_SHORT_KEYS = 2**14
-"""Up to so many draws, 32 bits hold a position and enough of a value. They sort twice as fast."""
+DRAWS_AT_ONCE = 2**18
 
 
 class Kernel:
@@ -87,18 +85,13 @@ class Kernel:
             own.order = np.empty((count, self._size), np.uint32)
             own.work = workspace.scratch(self._m, self._plan.n, self._size)
         data = Sorted(own.rows[:count], own.values[:count], own.order[:count], outcomes)
-        keys = data.order if self._size <= MOST_FOR_SHORT_KEYS else data.values.view(np.uint64)
         flatten(block, data.rows)
-        stages.write(data, keys)
-        keys.sort()
-        if keys is not data.order:
-            data.order[:] = keys
         shared = (self._plan, self._tables, self._series, own.work, raw)
         stages.measure(data, *shared, first)
-        for i, outcome in enumerate(outcomes.tolist()):
-            if outcome == UNSORTED:
-                data.order[i], outcomes[i] = np.argsort(data.rows[i]), DONE
-                stages.measure(Sorted(*(array[i : i + 1] for array in data)), *shared, first + i)
+        for i in np.flatnonzero(outcomes == UNSORTED):
+            data.order[i], outcomes[i] = np.argsort(data.rows[i]), PRESORTED
+            data.values[i] = data.rows[i, data.order[i]]
+            stages.measure(Sorted(*(array[i : i + 1] for array in data)), *shared, first + i)
         return data
 
     def _by_level(self, sizes: Floats) -> list[dict[float, Floats]]:
@@ -138,4 +131,3 @@ def prepare() -> None:
     """Compile every stage, or load it from the cache."""
     job = Job(2, FEWEST_DRAWS, extra=True, members=np.array([[0], [1]]))
     Kernel(job).attempt(np.zeros((1, job.chains, job.draws)))
-    Kernel(Job(2, MOST_FOR_SHORT_KEYS)).attempt(np.zeros((1, 2, MOST_FOR_SHORT_KEYS)))

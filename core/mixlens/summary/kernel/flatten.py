@@ -1,19 +1,18 @@
 """Copy a block, whatever its strides, into the kernel's flat rows."""
 
 import functools
-from typing import Any
 
 import numba
 
 from mixlens.arrays import Block, Floats
-from mixlens.summary.kernel.jit import entry, exact, inlined
-from mixlens.summary.kernel.lanes import eight, picking, prefetch, store
+from mixlens.summary.kernel.jit import entry, exact
+from mixlens.summary.kernel.lanes import eight, prefetch, store
+from mixlens.summary.kernel.squares import transposing
 
 DRAWS_AT_ONCE = 256
 DRAWS_AHEAD = 16
 
-_evens = picking(0, 2, 4, 6, 8, 10, 12, 14)
-_odds = picking(1, 3, 5, 7, 9, 11, 13, 15)
+_transpose = transposing(8)
 
 
 @entry
@@ -57,24 +56,7 @@ def _turn(source: Floats, target: Floats) -> None:
             at = draw * step + row
             for i in range(8):
                 prefetch(source, at + (DRAWS_AHEAD + i) * step)
-            square = _four_lines(source, at, step) + _four_lines(source, at + 4 * step, step)
-            square = _unzipped(_unzipped(_unzipped(square)))
-            for i in range(8):
-                store(target, (row + i) * row_step + draw, square[i])
-
-
-@inlined
-def _four_lines(x: Floats, at: int, step: int) -> tuple[Any, ...]:
-    return eight(x, at), eight(x, at + step), eight(x, at + 2 * step), eight(x, at + 3 * step)
-
-
-@exact
-def _unzipped(square: tuple[Any, ...]) -> tuple[Any, ...]:
-    """The even places and then the odd. Done three times, this transposes the square."""
-    a, b, c, d, e, f, g, h = square
-    evens = _evens(a, b), _evens(c, d), _evens(e, f), _evens(g, h)
-    odds = _odds(a, b), _odds(c, d), _odds(e, f), _odds(g, h)
-    return evens + odds
+            _transpose(source, at, step, target, row * row_step + draw, row_step)
 
 
 @functools.cache

@@ -4,7 +4,7 @@ LLVM splits such a value into as many registers as the processor needs. Nothing 
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numba
@@ -15,75 +15,94 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 _INT = ir.IntType(32)
 
 
-class _Lanes(numba.types.Type):
+class Lanes(numba.types.Type):
     def __init__(self, count: int, of: Any = numba.float64) -> None:
         element = ir.DoubleType() if of == numba.float64 else ir.IntType(of.bitwidth)
         self.count, self.vector = count, ir.VectorType(element, count)
         super().__init__(f"Lanes({count}, {of})")
 
 
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
+register_model(Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, of: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    place = context.cast(builder, arguments[1], signature.args[1], numba.intp)
+def address(context: Any, builder: Any, kind: Any, array: Any, place: Any, of: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [place]), of.as_pointer())
+
+
+def shuffle(builder: Any, a: Any, b: Any, picks: Sequence[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.VectorType(_INT, len(picks))(list(picks)))
+
+
+def in_order(builder: Any, a: Any, b: Any) -> tuple[Any, Any]:
+    """Lane by lane, the lesser and the greater of unsigned integers."""
+    less = builder.icmp_unsigned("<", a, b)
+    return builder.select(less, a, b), builder.select(less, b, a)
 
 
 def _loader(count: int) -> Any:
     """The values that lie side by side in memory, from so many places after an array's first."""
 
     def load(typing_context: Any, array: Any, place: Any) -> Any:
-        kind = _Lanes(count, array.dtype)
+        kind = Lanes(count, array.dtype)
 
-        def build(context: Any, builder: Any, *call: Any) -> Any:
-            return builder.load(_address(context, builder, *call, kind.vector), align=1)
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.load(address(context, builder, array, *arguments, kind.vector), align=1)
 
-        return kind(array, place), build
+        return kind(array, numba.intp), build
 
     return intrinsic(load)
 
 
 def _store(typing_context: Any, array: Any, place: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, signature, arguments, lanes.vector)
-        builder.store(arguments[2], address, align=1)
+        target = address(context, builder, array, arguments[0], arguments[1], lanes.vector)
+        builder.store(arguments[2], target, align=1)
 
-    return numba.void(array, place, lanes), build
+    return numba.void(array, numba.intp, lanes), build
 
 
 def _prefetch(typing_context: Any, array: Any, place: Any) -> Any:
     """Ask for a line of memory that will be read soon. Any address is harmless."""
 
-    def build(context: Any, builder: Any, *call: Any) -> Any:
-        address = _address(context, builder, *call, ir.IntType(8))
-        kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        line = address(context, builder, array, *arguments, ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [line.type, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, _INT(0), _INT(2), _INT(1)])
+        builder.call(function, [line, _INT(0), _INT(2), _INT(1)])
 
-    return numba.void(array, place), build
-
-
-def _shuffle(builder: Any, a: Any, b: Any, picks: list[int]) -> Any:
-    return builder.shuffle_vector(a, b, ir.VectorType(_INT, len(picks))(picks))
+    return numba.void(array, numba.intp), build
 
 
 def picking(*picks: int) -> Any:
     """A function of two values that takes these lanes, counted on from the first's last."""
 
     def pick(typing_context: Any, a: Any, b: Any) -> Any:
-        return a(a, b), lambda context, builder, _, both: _shuffle(builder, *both, list(picks))
+        return a(a, b), lambda context, builder, _, both: shuffle(builder, *both, picks)
 
     return intrinsic(pick)
 
 
+def ordering(apart: int, count: int) -> Any:
+    """A function of unsigned integers that gives the lesser of two lanes so far apart to the first."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (row,) = arguments
+        both = in_order(builder, row, shuffle(builder, row, row, [i ^ apart for i in range(count)]))
+        return shuffle(builder, *both, [i + count * bool(i & apart) for i in range(count)])
+
+    def order(typing_context: Any, row: Any) -> Any:
+        return row(row), build
+
+    return intrinsic(order)
+
+
 def _eight_of(typing_context: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(_Lanes(8).vector(None), arguments[0], _INT(0))
-        return _shuffle(builder, first, first, [0] * 8)
+        first = builder.insert_element(Lanes(8).vector(None), arguments[0], _INT(0))
+        return shuffle(builder, first, first, [0] * 8)
 
-    return _Lanes(8)(numba.float64), build
+    return Lanes(8)(numba.float64), build
 
 
 def _added(typing_context: Any, lanes: Any) -> Any:
@@ -92,7 +111,7 @@ def _added(typing_context: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         rest = arguments[0]
         while half := rest.type.count // 2:
-            parts = (_shuffle(builder, rest, rest, [*range(i, i + half)]) for i in (0, half))
+            parts = (shuffle(builder, rest, rest, range(i, i + half)) for i in (0, half))
             rest = builder.fadd(*parts)
         return builder.extract_element(rest, _INT(0))
 
@@ -120,20 +139,22 @@ def _where(typing_context: Any, word: Any, a: Any, b: Any) -> Any:
     return a(word, a, b), build
 
 
-def _define(operation: Callable[..., Any], instruction: str) -> None:
-    """A product and a sum may be fused, and so round once."""
-    type_callable(operation)(lambda _: lambda a, b: a if isinstance(a, _Lanes) and a == b else None)
-    lower_builtin(operation, _Lanes, _Lanes)(
-        lambda context, builder, _, both: getattr(builder, instruction)(*both, flags=["contract"])
+def _define(operation: Callable[..., Any], instruction: str, *flags: str) -> None:
+    type_callable(operation)(lambda _: lambda a, b: a if isinstance(a, Lanes) and a == b else None)
+    lower_builtin(operation, Lanes, Lanes)(
+        lambda context, builder, _, both: getattr(builder, instruction)(*both, flags=flags)
     )
 
 
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
+# A product and a sum may be fused, and so round once.
+_define(operator.add, "fadd", "contract")
+_define(operator.sub, "fsub", "contract")
+_define(operator.mul, "fmul", "contract")
+_define(operator.xor, "xor")
 
 four: Any = _loader(4)
 eight: Any = _loader(8)
+sixteen: Any = _loader(16)
 store: Any = intrinsic(_store)
 prefetch: Any = intrinsic(_prefetch)
 eight_of: Any = intrinsic(_eight_of)

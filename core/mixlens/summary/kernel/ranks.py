@@ -11,11 +11,12 @@ import numpy as np
 from mixlens.arrays import Floats
 from mixlens.summary.kernel.jit import exact
 from mixlens.summary.kernel.lanes import eight, eight_of, exceeds, four, prefetch, store
-from mixlens.summary.kernel.sort import look_ahead
 from mixlens.summary.kernel.workspace import Positions, Scratch
 
 STRETCH = 64
-RANKS_AHEAD = 128
+RANKS_AHEAD = 64
+CACHED = 2**15
+"""Longer rows are fetched ahead of their scattered use."""
 
 
 @exact
@@ -49,7 +50,8 @@ def normal_scores(
     """Write each draw's score at its position."""
     table_places(values, places)
     for i in range(len(values)):
-        look_ahead(scores, order, i)
+        if len(order) > CACHED:
+            prefetch(scores, order[np.uint64(min(i + RANKS_AHEAD, len(order) - 1))])
         scores[order[i]] = table[places[i]]
 
 

@@ -1,20 +1,21 @@
-"""One sort for each parameter: NumPy's on coarse keys, then insertion.
+"""One sort for each parameter: a network on coarse keys, then insertion.
 
-A key is a draw's leading bits above its position. NumPy sorts plain integers several times as fast
-as it finds an order, and few draws share their leading bits, so little is left to put right.
+A key is a draw's leading bits above its position. Few draws share those bits, so insertion has little
+to put right. A long row is first dealt into pieces that rise one after another and fit the cache.
 """
 
 import numpy as np
 
 from mixlens.arrays import Floats
-from mixlens.summary.kernel.jit import exact, inlined, part
+from mixlens.summary.kernel.jit import exact, inlined, part, popcount
 from mixlens.summary.kernel.lanes import eight, exceeds, prefetch
-from mixlens.summary.kernel.workspace import Keys, Positions
+from mixlens.summary.kernel.network import padded, sort_keys
+from mixlens.summary.kernel.workspace import LARGEST_PIECE, Positions, Scratch
 
 ALL_BUT_SIGN = 2**63 - 1
 MOVES_PER_DRAW = 8
-CACHED = 2**15
-STEPS_AHEAD = 64
+LONGEST_WHOLE = 2**14
+USUAL_PIECE = 2**12
 
 NEAR_ZERO = 2.0**-16
 """Below this share of the largest draw, keys are evenly spaced. Spaced as floats are, nearly all
@@ -38,24 +39,94 @@ def _mirror(bits: np.int64) -> np.int64:
     return bits ^ ((bits >> 63) & ALL_BUT_SIGN)
 
 
-@exact
-def _position_bits(size: int) -> np.uint64:
-    bits = 1
-    while 1 << bits < size:
-        bits += 1
-    return np.uint64(bits)
+@part
+def sort(
+    x: Floats, low: float, high: float, values: Floats, order: Positions, work: Scratch
+) -> bool:
+    """The finite draws in rising order and their positions. False if the keys left too much to do."""
+    places = work.keys[1]
+    if len(x) <= LONGEST_WHOLE:
+        _rough_order(x, low, high, work)
+        for i in range(len(x)):
+            order[i] = places[i]
+        for i in range(len(x)):
+            values[i] = x[places[i]]
+        return _insertion_sort(values, order)
+    start = 0
+    for stop in work.bins[1][: _deal(x, low, high, work)]:
+        piece, positions = work.distances[start:stop], work.distance_order[start:stop]
+        rising, at = values[start:stop], order[start:stop]
+        least, most = extremes(piece)
+        if least == most:
+            for i in range(len(piece)):
+                rising[i], at[i] = piece[i], positions[i]
+        elif len(piece) > LARGEST_PIECE:
+            return False
+        else:
+            _rough_order(piece, least, most, work)
+            for i in range(len(piece)):
+                rising[i], at[i] = piece[places[i]], positions[places[i]]
+            if not _insertion_sort(rising, at):
+                return False
+        start = np.int64(stop)
+    return True
 
 
 @exact
-def write_keys(x: Floats, low: float, high: float, keys: Keys) -> None:
-    """For finite draws. Keys rise as the draws do, but for those that share their leading bits."""
+def _rough_order(x: Floats, low: float, high: float, work: Scratch) -> None:
+    """Put the draws' order in the second row of keys, but for those that share leading bits."""
+    size = padded(len(x))
+    keys, places = work.keys[0][:size], work.keys[1][:size]
+    _write_keys(x, low, high, 2**32 // size, keys)
+    shift = np.uint32(popcount(size - 1))
+    for i in range(len(x)):
+        keys[i] = keys[i] << shift | i
+    for i in range(size - len(x)):
+        keys[size - 1 - i] = 0xFFFFFFFF
+    sort_keys(keys, places)
+    for i in range(size):
+        places[i] &= size - 1
+
+
+@exact
+def _deal(x: Floats, low: float, high: float, work: Scratch) -> int:
+    """Put the draws and their positions into the distances, piece by piece, and count the pieces.
+
+    The second row of bins is left with where each ends.
+    """
+    bins, pieces, ends = work.places, work.bins[0], work.bins[1]
+    _write_keys(x, low, high, len(pieces), bins)
+    for i in range(len(pieces)):
+        pieces[i] = 0
+    for i in range(len(x)):
+        pieces[bins[i]] += 1
+    last = ends[0] = filled = 0
+    for i in range(len(pieces)):
+        count = np.int64(pieces[i])
+        if count and filled and filled + count > USUAL_PIECE:
+            ends[last + 1] = ends[last] + filled
+            last, filled = last + 1, 0
+        pieces[i], filled = last, filled + count
+    for i in range(len(x)):
+        piece = pieces[bins[i]]
+        place = ends[piece]
+        ends[piece] = place + 1
+        prefetch(work.distances, place + 16)
+        prefetch(work.distance_order, place + 32)
+        work.distances[place], work.distance_order[place] = x[i], i
+    return last + 1
+
+
+@exact
+def _write_keys(x: Floats, low: float, high: float, limit: int, keys: Positions) -> None:
+    """Whole numbers below the limit that never fall as the draws rise."""
     floor = 0.0 if low > 0 or high < 0 else NEAR_ZERO * (high if high > -low else -low)
-    first, shift = _level(low, floor), _position_bits(len(x))
+    first = _level(low, floor)
     span, dropped = np.uint64(_level(high, floor) - first), np.uint64(0)
-    while span >> dropped >> (np.uint64(8 * keys.itemsize) - shift):
+    while span >> dropped >= np.uint64(limit):
         dropped += np.uint64(1)
     for i in range(len(x)):
-        keys[i] = np.uint64(_level(x[i], floor) - first) >> dropped << shift | np.uint64(i)
+        keys[i] = np.uint64(_level(x[i], floor) - first) >> dropped
 
 
 @inlined
@@ -65,25 +136,10 @@ def _level(value: float, floor: float) -> np.int64:
     return -size if value < 0 else size
 
 
-@inlined
-def look_ahead(x: Floats, order: Positions, i: int) -> None:
-    """In a walk through x in this order, ask for a later place now, if x is too long to be cached."""
-    if len(order) > CACHED:
-        prefetch(x, order[np.uint64(min(i + STEPS_AHEAD, len(order) - 1))])
-
-
-@part
-def finish_order(x: Floats, values: Floats, order: Positions) -> bool:
-    """From sorted keys in `order`, fill both. False if the keys leave too much to move."""
-    mask = (np.uint64(1) << _position_bits(len(x))) - np.uint64(1)
-    for i in range(len(x)):
-        order[i] &= mask
-    for i in range(0, min(len(x), CACHED), 8):
-        prefetch(x, i)
-    for i in range(len(x)):
-        look_ahead(x, order, i)
-        values[i] = x[order[i]]
-    moves_left, last = MOVES_PER_DRAW * len(x), len(x) - 1
+@exact
+def _insertion_sort(values: Floats, order: Positions) -> bool:
+    """False if there is too much to move."""
+    moves_left, last = MOVES_PER_DRAW * len(values), len(values) - 1
     for start in range(0, last, 8):
         if start + 8 <= last and not exceeds(eight(values, start), eight(values, start + 1)):
             continue

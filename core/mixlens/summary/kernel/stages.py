@@ -22,8 +22,8 @@ from mixlens.summary.kernel.row import (
     peak,
     ranks,
 )
-from mixlens.summary.kernel.sort import extremes, finish_order, write_keys
-from mixlens.summary.kernel.workspace import Found, Keys, Plan, Scratch, Series, Sorted, Tables
+from mixlens.summary.kernel.sort import extremes, sort
+from mixlens.summary.kernel.workspace import Found, Plan, Scratch, Series, Sorted, Tables
 
 # How a row came out. Later stages pass over all but those DONE.
 DONE = 0
@@ -31,7 +31,8 @@ NON_FINITE = 1
 CONSTANT = 2
 UNSORTED = 3
 """Too many distinct draws are too close together for the keys to tell apart."""
-DECLINED = 4
+PRESORTED = 4
+DECLINED = 5
 """Left to the plain path: an infinity, the ends of the float range, or a case rounding decides."""
 
 LARGEST, NARROWEST = 1e290, 1e-290
@@ -40,23 +41,6 @@ LARGEST, NARROWEST = 1e290, 1e-290
 def cache_folder() -> str | None:
     """Where compiled code is kept, if anywhere is writable."""
     return measure.stats.cache_path  # type: ignore[attr-defined]
-
-
-@entry
-def write(data: Sorted, keys: Keys) -> None:
-    """Fill the outcomes, and the keys that are to be sorted."""
-    for row in range(len(data.rows)):
-        x = data.rows[row]
-        low, high = extremes(x)
-        if math.isnan(low) or math.isnan(high):
-            data.outcomes[row] = NON_FINITE
-        elif low < -LARGEST or high > LARGEST or 0 < high - low < NARROWEST or len(x) == 1:
-            data.outcomes[row] = DECLINED
-        elif low == high:
-            data.outcomes[row] = CONSTANT
-        else:
-            data.outcomes[row] = DONE
-            write_keys(x, low, high, keys[row])
 
 
 @entry
@@ -69,19 +53,25 @@ def measure(
     found: Found,
     first: int,
 ) -> None:
-    """From sorted keys in `data.order`, fill the values, their order, and `found` from `first` on.
+    """Fill the values, their order, the outcomes, and `found` from `first` on.
 
-    A row goes through every part before the next begins, and so stays in the cache.
+    A row goes through every part before the next begins, and so stays in the cache. One that comes
+    as PRESORTED has its values and their order already.
     """
     for row in range(len(data.rows)):
-        x, order, at = data.rows[row], data.order[row], first + row
-        values, result = data.values[row if plan.keeps_values else 0], found.results[at]
-        if data.outcomes[row] == CONSTANT:
+        x, at, own = data.rows[row], first + row, row if plan.keeps_values else 0
+        values, order, result = data.values[own], data.order[own], found.results[at]
+        low, high = extremes(x)
+        presorted, data.outcomes[row] = data.outcomes[row] == PRESORTED, DONE
+        if math.isnan(low) or math.isnan(high):
+            data.outcomes[row] = NON_FINITE
+        elif low < -LARGEST or high > LARGEST or 0 < high - low < NARROWEST or len(x) == 1:
+            data.outcomes[row] = DECLINED
+        elif low == high:
+            data.outcomes[row] = CONSTANT
             result[MEAN] = result[MEDIAN] = result[Q5] = result[Q95] = x[0]
             result[SD] = result[MAD] = 0.0
-        if data.outcomes[row] != DONE:
-            continue
-        if not finish_order(x, values, order):
+        elif not (presorted or sort(x, low, high, values, order, work)):
             data.outcomes[row] = UNSORTED
         elif not moments(x, values, plan, tables, work, result):
             data.outcomes[row] = DECLINED

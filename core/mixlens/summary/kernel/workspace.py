@@ -22,10 +22,11 @@ Positions: TypeAlias = NDArray[np.uint32]
 """Unsigned, so that indexing by one needs no check for a negative index."""
 
 Words: TypeAlias = NDArray[np.uint64]
-Keys: TypeAlias = NDArray[np.unsignedinteger]
 
 LAGS_AT_ONCE = 8
 RANKS_AT_ONCE = 2**14
+LARGEST_PIECE = 2**16
+"""Of a sort. A key's other 16 bits would tell no more draws apart."""
 LINE = 8
 """The floats in a line of the cache."""
 MARGIN = 64
@@ -92,6 +93,10 @@ class Found(NamedTuple):
 class Scratch(NamedTuple):
     """What one thread overwrites for each parameter."""
 
+    keys: Positions
+    """Two rows, for the network's input and its output."""
+    bins: Positions
+    """Two rows, for dealing a long row into pieces."""
     places: Positions
     distances: Floats
     distance_order: Positions
@@ -180,6 +185,8 @@ def scratch(m: int, n: int, size: int) -> Scratch:
     # As one allocation, these get huge pages sooner, which speeds up their scattered use.
     distances, scores = aligned(2, _whole_lines(size) + CACHE_STAGGER)[:, :size]
     return Scratch(
+        keys=aligned(2, LARGEST_PIECE // 2 + CACHE_STAGGER).view(np.uint32),
+        bins=np.empty((2, min(2 ** size.bit_length() // 32, 2**16)), np.uint32),
         places=np.empty(size, np.uint32),
         distances=distances,
         distance_order=np.empty(size, np.uint32),
