@@ -95,7 +95,7 @@ class Fit:
                 f"{counted(len(self.names), 'name')} for "
                 f"{counted(self.store.shape[0], 'parameter')}."
             )
-        if len(self._positions) < len(self.names):
+        if len(set(self.names)) < len(self.names):
             repeated = [name for name, count in Counter(self.names).items() if count > 1]
             raise InputError(f"Parameter names must differ; repeated: {listed(repeated)}.")
 

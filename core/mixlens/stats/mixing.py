@@ -96,7 +96,10 @@ def judge(coefficients: Floats, variance: Floats, draws: int) -> Mixing:
         squares = np.vstack([between_levels * chains / (chains - 1), trend[0]])
         spent = np.vstack([(chains - 1) ** 2 / ((chains - 2) / evenness + 1), chains * evenness[0]])
         allowance = np.vstack([for_level, for_trend[0]])
-    p = fdtrc(spent, freedom[rows], squares / (noise[rows] * allowance))
+    ratio = squares / (noise[rows] * allowance)
+    # At a ratio of 1, p is over 0.3 for any freedom. So many tests make 1 of that.
+    p, large = np.where(np.isnan(ratio), np.nan, 1.0), ratio > 1
+    p[large] = fdtrc(spent[large], freedom[rows][large], ratio[large])
     least = np.fmin(p, 2).argmin(axis=0), np.arange(p.shape[1])
     effect = np.sqrt(squares / variance[rows] / draws)
     return Mixing(np.minimum(len(rows) * p[least], 1), effect[least])

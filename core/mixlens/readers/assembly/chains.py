@@ -41,10 +41,10 @@ class Chain:
 
 def distinct(names: Sequence[str], place: str) -> tuple[list[str], list[str]]:
     """The names with repeats numbered, and a note if there were any."""
+    if len(set(names)) == len(names):
+        return list(names), []
     counts = Counter(names)
     repeated = [name for name, count in counts.items() if count > 1]
-    if not repeated:
-        return list(names), []
     seen: Counter[str] = Counter()
     unique = []
     for name in names:

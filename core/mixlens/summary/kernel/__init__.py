@@ -23,7 +23,7 @@ from mixlens.summary.kernel.row import RESULTS
 from mixlens.summary.kernel.stages import CONSTANT, DECLINED, DONE, NON_FINITE, PRESORTED, UNSORTED
 from mixlens.summary.kernel.workspace import Found, Plan, Sorted
 
-DRAWS_AT_ONCE = 2**18
+DRAWS_AT_ONCE = 2**19
 
 
 class Kernel:

@@ -49,7 +49,7 @@ def pack(x: Floats, n: int, limit: float, above: bool, bits: Words, counts: Ints
 def bit_lags(
     bits: Words, counts: Ints, n: int, first: int, stop: int, ends: int, gamma: Floats
 ) -> int:
-    """Lags `first` to `stop` - 1 of a packed indicator, in whole numbers until the last step.
+    """Lags `first`, a multiple of 4, to `stop` - 1 of a packed indicator.
 
     A lag leaves the draws at a chain's two ends without a partner. `ends` counts the set bits among
     them, each weighted by its chain's count; pass the result back in with the next lags.
@@ -58,13 +58,12 @@ def bit_lags(
     squares = 0
     for chain in range(m):
         squares += counts[chain] * counts[chain]
+    both = (0, 0, 0, 0)
     for lag in range(first, stop):
-        low, high = bits[lag // 64 * m :], bits[(lag // 64 + 1) * m :]
-        right, left = np.uint64(lag % 64), np.uint64(63 - lag % 64)
-        both = 0
-        for i in range(len(high)):
-            both += popcount(bits[i] & (low[i] >> right | high[i] << np.uint64(1) << left))
-        gamma[lag] = (both + (ends - squares * (1 + lag / n)) / n) / (m * n)
+        low, right = bits[lag // 64 * m :], np.uint64(lag % 64)
+        if lag % 4 == 0:
+            both = _four_overlaps(bits, low, bits[(lag // 64 + 1) * m :], right)
+        gamma[lag] = (both[lag % 4] + (ends - squares * (1 + lag / n)) / n) / (m * n)
         tail, tail_shift = bits[(n - 1 - lag) // 64 * m :], np.uint64((n - 1 - lag) % 64)
         for chain in range(m):
             unpaired = (np.int64(low[chain] >> right) & 1) + (
@@ -72,3 +71,20 @@ def bit_lags(
             )
             ends += counts[chain] * unpaired
     return ends
+
+
+@exact
+def _four_overlaps(bits: Words, low: Words, high: Words, shift: np.uint64) -> tuple[int, ...]:
+    """How many set bits meet a set bit of the later words, at this shift and the next three."""
+    a = b = c = d = 0
+    for i in range(len(high)):
+        a += popcount(bits[i] & _shifted(low[i], high[i], shift))
+        b += popcount(bits[i] & _shifted(low[i], high[i], shift + np.uint64(1)))
+        c += popcount(bits[i] & _shifted(low[i], high[i], shift + np.uint64(2)))
+        d += popcount(bits[i] & _shifted(low[i], high[i], shift + np.uint64(3)))
+    return a, b, c, d
+
+
+@exact
+def _shifted(low: np.uint64, high: np.uint64, shift: np.uint64) -> np.uint64:
+    return low >> shift | high << np.uint64(1) << (np.uint64(63) - shift)

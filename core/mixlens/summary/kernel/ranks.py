@@ -1,19 +1,12 @@
-"""What a walk up the sorted draws gives: functions of their ranks, and the peak of R(x).
-
-Ties are rare, and so are peaks. Both are sought a stretch at a time, by a loop that vectorises, and
-only a stretch that has one is gone through again.
-"""
-
-import math
+"""Functions of the draws' ranks: normal scores, and the series of the mixing test."""
 
 import numpy as np
 
 from mixlens.arrays import Floats
 from mixlens.summary.kernel.jit import exact
 from mixlens.summary.kernel.lanes import eight, eight_of, exceeds, four, prefetch, store
-from mixlens.summary.kernel.workspace import Positions, Scratch
+from mixlens.summary.kernel.workspace import Positions
 
-STRETCH = 64
 RANKS_AHEAD = 64
 CACHED = 2**15
 """Longer rows are fetched ahead of their scattered use."""
@@ -105,37 +98,3 @@ def expand(sums: Floats, cosines: Floats, spare: Floats, found: Floats) -> None:
                     found[first + i, chain, kind] = spare[i]
 
 
-@exact
-def local_rhat_peak(values: Floats, order: Positions, m: int, work: Scratch) -> tuple[float, float]:
-    """R-hat-inf, and the quantile level at which it is first reached."""
-    size, n = len(values), len(values) // m
-    chains, counts, ratios = work.places, work.counts, work.scores
-    for i in range(size):
-        chains[i] = np.uint32((order[i] + 0.5) * (1 / n))
-    for chain in range(m):
-        counts[chain] = 0
-    same_chain = 0
-    for i in range(size):
-        count = counts[chains[i]]
-        counts[chains[i]] = count + 1
-        same_chain += count
-        ratios[i] = same_chain
-    # A ratio replaces each count of pairs. Comparing their bits lets the loop vectorise.
-    top = np.int64(0)
-    for i in range(size - 1):
-        passed = i + 1.0
-        squares = passed + 2 * ratios[i]
-        ratio = (m * squares - passed * passed) / (m * (passed * n - squares))
-        ratios[i] = ratio = ratio if values[i] != values[i + 1] else 0.0
-        bits = np.float64(ratio).view(np.int64)
-        top = bits if bits > top else top
-    peak = math.sqrt(1 + np.int64(top).view(np.float64))
-    least = (peak * peak - 1) - 1e-14 * peak * peak if peak < math.inf else peak
-    for start in range(0, size - 1, STRETCH):
-        stretch, near = ratios[start : min(start + STRETCH, size - 1)], 0
-        for i in range(len(stretch)):
-            near += stretch[i] >= least
-        for i in range(start, start + len(stretch) if near else start):
-            if math.sqrt(1 + ratios[i]) == peak and values[i] != values[i + 1]:
-                return peak, (i + 1) / size
-    return peak, 1.0

@@ -18,11 +18,11 @@ from mixlens.summary.kernel.moments import (
     variance_parts,
 )
 from mixlens.summary.kernel.order import fold, median, median_distance, quantile, without_middles
+from mixlens.summary.kernel.peak import local_rhat_peak
 from mixlens.summary.kernel.ranks import (
     add_series,
     expand,
     find_batches,
-    local_rhat_peak,
     normal_scores,
     table_places,
 )

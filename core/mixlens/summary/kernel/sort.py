@@ -50,6 +50,7 @@ def sort(
         for i in range(len(x)):
             order[i] = places[i]
         for i in range(len(x)):
+            prefetch(x, len(x) + i)  # The next row, while this loop waits on other things.
             values[i] = x[places[i]]
         return _insertion_sort(values, order)
     start = 0
@@ -65,6 +66,7 @@ def sort(
         else:
             _rough_order(piece, least, most, work)
             for i in range(len(piece)):
+                prefetch(piece, len(piece) + i)
                 rising[i], at[i] = piece[places[i]], positions[places[i]]
             if not _insertion_sort(rising, at):
                 return False
