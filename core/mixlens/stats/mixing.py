@@ -8,6 +8,7 @@ This is an extension of mixlens, not one of the published rules.
 """
 
 import functools
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -126,30 +127,27 @@ def _noise(power: Floats, mean_power: Floats, variance: Floats, draws: int) -> t
     spectrum = mean_power + floor
     wanted = FLAT_SHARE * draws * variance / spectrum[:PILOT].mean(axis=0)
     used = _flat_part(
-        spectrum, np.floor(np.fmax(wanted, FEWEST_COSINES).clip(0, available)), chains
+        spectrum, np.fmax(wanted, FEWEST_COSINES).clip(0, available).astype(int), chains
     )
-    by_chain = np.einsum("kcsp,ksp->csp", power, _lowest(available, used)) / used + floor
+    weights = np.tri(available).T.take(used - 1, axis=1)
+    by_chain = np.einsum("kcsp,ksp->csp", power, weights) / used + floor
     noise = by_chain.mean(axis=0)
     evenness = np.fmin(noise**2 * (1 + 2 / used) / (by_chain**2).mean(axis=0), 1).clip(1 / chains)
     return noise, chains * used * evenness, evenness
 
 
-def _lowest(available: int, used: Floats) -> Floats:
-    """1 for each cosine that is used, and 0 for the rest."""
-    return (np.arange(available, dtype=np.float64)[:, None, None] < used).astype(np.float64)
-
-
-def _flat_part(spectrum: Floats, used: Floats, chains: int) -> Floats:
+def _flat_part(spectrum: Floats, used: Ints, chains: int) -> Ints:
     """Fewer cosines where the lowest stand out from the rest.
 
     A parameter that mixes at once but leans a little on a slow one, as an effect does on its scale,
     has a narrow peak at the lowest frequencies that its ESS does not show.
     """
+    total = np.array(list(accumulate(spectrum)))  # NumPy's own is slow along a first axis.
     for fewer in (PILOT, FEWEST_COSINES):
         if fewer < len(spectrum):
-            whole = (spectrum * _lowest(len(spectrum), used)).sum(axis=0) / used
+            whole = np.take_along_axis(total, used[None] - 1, axis=0)[0] / used
             error = np.sqrt(2 / chains * np.maximum(1 / fewer - 1 / used, 0))
-            peaked = spectrum[:fewer].mean(axis=0) > whole * (1 + PEAKED * error)
+            peaked = total[fewer - 1] / fewer > whole * (1 + PEAKED * error)
             used = np.where(peaked & (used > fewer), fewer, used)
     return used
 

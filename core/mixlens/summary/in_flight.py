@@ -17,7 +17,7 @@ class InFlight:
         self._limit, self._progress = limit, progress
         self._futures: deque[Any] = deque()
         self._done = 0
-        self.rows = np.empty(shape)
+        self.rows = np.empty(shape, order="F")
         progress(STAGE, 0, len(self.rows))
 
     def __enter__(self) -> "InFlight":

@@ -37,7 +37,7 @@ class Job:
 
     def table(self, found: Columns) -> Floats:
         """(parameter, column). A statistic that these draws do not have is NaN."""
-        rows = np.full((len(found["mean"]), len(self.columns)), np.nan)
+        rows = np.full((len(found["mean"]), len(self.columns)), np.nan, order="F")
         for i, name in enumerate(self.columns):
             if name in found:
                 rows[:, i] = found[name]

@@ -10,7 +10,7 @@ from mixlens.summary.kernel.lanes import eight, prefetch, store
 from mixlens.summary.kernel.squares import transposing
 
 DRAWS_AT_ONCE = 256
-DRAWS_AHEAD = 16
+DRAWS_AHEAD = 24
 
 _transpose = transposing(8)
 
@@ -51,12 +51,12 @@ def _turn(source: Floats, target: Floats) -> None:
     step, row_step = source.strides[1] // 8, target.strides[0] // 8
     for start in range(0, length, 8):
         draw = start if start + 8 < length else length - 8
-        for top in range(0, count, 8):
-            row = top if top + 8 < count else count - 8
-            at = draw * step + row
-            for i in range(8):
-                prefetch(source, at + (DRAWS_AHEAD + i) * step)
-            _transpose(source, at, step, target, row * row_step + draw, row_step)
+        for top in range(0, count + 8, 8):
+            for later in range(draw + DRAWS_AHEAD, draw + DRAWS_AHEAD + 8):
+                prefetch(source, later * step + top)
+            if top < count:
+                row = top if top + 8 < count else count - 8
+                _transpose(source, draw * step + row, step, target, row * row_step + draw, row_step)
 
 
 @functools.cache

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mixlens.arrays import Floats
-from mixlens.summary.kernel.jit import exact
+from mixlens.summary.kernel.jit import exact, popcount
 from mixlens.summary.kernel.lanes import eight, eight_of, exceeds, four, prefetch, store
 from mixlens.summary.kernel.workspace import Positions
 
@@ -13,44 +13,49 @@ CACHED = 2**15
 
 
 @exact
-def table_places(values: Floats, places: Positions) -> None:
-    """Each sorted draw's place in a table by rank. Tied draws share that of their mean rank."""
-    size, first = len(values), 0
-    for i in range(size):
-        places[i] = i
-    while first < size - 1:
-        if first + 16 < size:
-            rises = exceeds(eight(values, first + 1), eight(values, first))
-            if rises & exceeds(eight(values, first + 9), eight(values, first + 8)) == 0xFF:
-                first += 16
-                continue
-        stop = min(first + 16, size - 1)
-        while first < stop:
-            done = first + 1
-            while done < size and values[done] == values[first]:
-                done += 1
-            if done > first + 1:
-                tied, doubled = places[first:done], first + done - 1
-                for i in range(len(tied)):
-                    tied[i] = doubled % 2 * size + doubled // 2
-            first = done
+def _next_tie(values: Floats, first: int) -> tuple[int, int, int]:
+    """From `first` on: where equal draws next begin and end, and their place in a table by rank."""
+    size = len(values)
+    while first + 8 < size:
+        rises = np.int64(exceeds(eight(values, first + 1), eight(values, first)))
+        if rises != 0xFF:
+            first += popcount(rises & ~(rises + 1))
+            break
+        first += 8
+    while first + 1 < size and values[first] != values[first + 1]:
+        first += 1
+    if first + 1 >= size:
+        return size, size, 0
+    stop, place = _run_from(values, first)
+    return first, stop, place
 
 
 @exact
-def normal_scores(
-    values: Floats, order: Positions, table: Floats, places: Positions, scores: Floats
-) -> None:
-    """Write each draw's score at its position."""
-    table_places(values, places)
-    for i in range(len(values)):
+def _run_from(values: Floats, first: int) -> tuple[int, int]:
+    stop = first + 1
+    while stop < len(values) and values[stop] == values[first]:
+        stop += 1
+    doubled = first + stop - 1
+    return stop, doubled % 2 * len(values) + doubled // 2
+
+
+@exact
+def normal_scores(values: Floats, order: Positions, table: Floats, scores: Floats) -> None:
+    """Write each draw's score at its position. Tied draws share that of their mean rank."""
+    for i in range(len(order)):
         if len(order) > CACHED:
             prefetch(scores, order[np.uint64(min(i + RANKS_AHEAD, len(order) - 1))])
-        scores[order[i]] = table[places[i]]
+        scores[order[i]] = table[i]
+    stop = 0
+    while stop < len(order):
+        first, stop, place = _next_tie(values, stop)
+        for position in order[first:stop]:
+            scores[position] = table[place]
 
 
 @exact
 def find_batches(order: Positions, chains: int, count: int, batches: Positions) -> None:
-    """Each position's batch, chain after chain, by the inverse of `mixing.batch_starts`."""
+    """Where the sums of each position's batch begin, by the inverse of `mixing.batch_starts`."""
     draws = len(order) // chains
     n = draws // 2
     for i in range(len(order)):
@@ -59,24 +64,36 @@ def find_batches(order: Positions, chains: int, count: int, batches: Positions) 
             middle = place - 2 * chains * n
             halves = np.floor((place + n + 0.5) * (0.5 / n))
             place = place + halves if middle < 0 else middle * draws + n
-        batches[i] = np.int32(((place + 1) * count - 0.5) * (1 / draws))
+        batches[i] = 4 * np.int32(((place + 1) * count - 0.5) * (1 / draws))
 
 
 @exact
-def add_series(batches: Positions, places: Positions, table: Floats, sums: Floats) -> None:
+def add_series(values: Floats, batches: Positions, table: Floats, sums: Floats) -> None:
     """Add each sorted draw's four values, less the middle draw's, to its batch's four `sums`.
 
-    The last four take the sums of their squares.
+    The last four take the sums of their squares. A series that ties make constant is exactly zero.
     """
-    origin = four(table, 4 * places[len(places) // 2])
-    squares = others = origin - origin
+    first = len(values) // 2
+    while first and values[first - 1] == values[first]:
+        first -= 1
+    origin = four(table, 4 * _run_from(values, first)[1])
+    zero = origin - origin
+    first, stop, place = _next_tie(values, 0)
     for batch in range(0, len(sums), 4):
-        store(sums, batch, squares)
-    for i in range(len(places)):
-        prefetch(table, 4 * (i + RANKS_AHEAD))
-        batch, values = 4 * batches[i], four(table, 4 * places[i]) - origin
-        store(sums, batch, four(sums, batch) + values)
-        squares, others = others + values * values, squares  # Two sums in turn wait less.
+        store(sums, batch, zero)
+    squares, others, done = zero, zero, 0
+    while done < len(values):
+        apart, rows = batches[done:first], table[4 * done :]
+        for i in range(len(apart)):
+            row = four(rows, 4 * i) - origin
+            store(sums, apart[i], four(sums, apart[i]) + row)
+            squares, others = others + row * row, squares  # Two sums in turn wait less.
+        row = four(table, 4 * place) - origin
+        for batch in batches[first:stop]:
+            store(sums, batch, four(sums, batch) + row)
+            squares, others = others + row * row, squares
+        done = stop
+        first, stop, place = _next_tie(values, done)
     store(sums, len(sums) - 4, squares + others)
 
 
@@ -94,7 +111,6 @@ def expand(sums: Floats, cosines: Floats, spare: Floats, found: Floats) -> None:
                 c, d = c + eight_of(own[4 * i + 2]) * waves, d + eight_of(own[4 * i + 3]) * waves
             for kind, lanes in enumerate((a, b, c, d)):
                 store(spare, 0, lanes)
-                for i in range(min(8, len(found) - first)):
-                    found[first + i, chain, kind] = spare[i]
-
-
+                target = found[first : first + 8, chain, kind]
+                for i in range(len(target)):
+                    target[i] = spare[i]

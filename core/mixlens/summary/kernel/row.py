@@ -24,7 +24,6 @@ from mixlens.summary.kernel.ranks import (
     expand,
     find_batches,
     normal_scores,
-    table_places,
 )
 from mixlens.summary.kernel.workspace import Plan, Positions, Scratch, Series, Tables
 
@@ -112,7 +111,7 @@ def ranks(
         rising = values if column == RHAT_BULK else work.distances
         positions = order if column == RHAT_BULK else work.distance_order
         rising, positions = without_middles(rising, positions, len(work.means) * n, work)
-        normal_scores(rising, positions, tables.scores, work.places, work.scores)
+        normal_scores(rising, positions, tables.scores, work.scores)
         gamma0, between = variance_parts(work.scores, n, 0.0, 1.0, work)
         result[column] = scale_reduction(gamma0, between, n)
     result[ESS_BULK] = effective_size(gamma0, between, n, tables, work)
@@ -132,9 +131,8 @@ def cosines(
 ) -> None:
     """What `mixing.judge` takes."""
     sums = work.lanes
-    table_places(values, work.places)
     find_batches(order, found.shape[1], len(series.cosines), work.distance_order)
-    add_series(work.distance_order, work.places, series.values, sums)
+    add_series(values, work.distance_order, series.values, sums)
     expand(sums, series.cosines, work.gamma, found)
     for kind in range(4):
         total = 0.0

@@ -102,9 +102,9 @@ def scores(data: Sorted, table: Floats, work: Scratch, bulk: Floats, folded: Flo
     for row in range(len(data.rows)):
         if data.outcomes[row] == DONE:
             values, order = data.values[row], data.order[row]
-            normal_scores(values, order, table, work.places, bulk[row])
+            normal_scores(values, order, table, bulk[row])
             fold(values, order, work.distances, work.distance_order)
-            normal_scores(work.distances, work.distance_order, table, work.places, folded[row])
+            normal_scores(work.distances, work.distance_order, table, folded[row])
 
 
 @entry
