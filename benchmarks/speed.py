@@ -31,7 +31,9 @@ from speed_process import Run, run
 
 import mixlens
 import mixlens_dashboard
-from mixlens.summary import compiler, kernel
+from mixlens.readers.parsing import scanner
+from mixlens.summary import kernel
+from mixlens.summary.measurer import compiler
 
 Result = TypeVar("Result")
 Times = list[float]
@@ -263,7 +265,8 @@ def warm_up() -> None:
     for package in (mixlens, mixlens_dashboard):
         compileall.compile_dir(package.__path__[0], quiet=1)  # As pip does on installing.
     kernel.prepare()
-    if not compiler.is_ready(compiler.WORTH_LOADING, 0):
+    scanner.prepare()
+    if not compiler.is_ready(compiler.worth_loading, 0):
         raise SystemExit("The kernel could not be loaded.")
     x = ar1(100, 20)
     peer_times(x, mixlens.summary(x))

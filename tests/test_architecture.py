@@ -25,8 +25,8 @@ CORE, DASHBOARD = ROOT / "core" / "mixlens", ROOT / "dashboard" / "mixlens_dashb
 
 # Lowest first. A part imports only from itself and from those before it.
 LAYERS = {
-    CORE: "arrays errors temporary progress text names indexing limits stats store fit angles "
-    "warmup readers loading options summary comparison diagnosis multivariate scenarios",
+    CORE: "arrays compiling errors temporary progress text names indexing limits stats store fit "
+    "angles warmup readers loading options summary comparison diagnosis multivariate scenarios",
     DASHBOARD: "words catalogue plots views lab outputs serving cli",
 }
 

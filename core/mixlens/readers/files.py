@@ -6,11 +6,12 @@ import gzip
 import lzma
 import os
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from mixlens.errors import InputError
 from mixlens.readers import limits
@@ -72,18 +73,36 @@ def is_compressed(path: Path) -> bool:
         return _decompressor(path) is not None
 
 
-def chunks(path: Path, size: int = CHUNK_BYTES) -> Iterator[tuple[bytes, int]]:
+def chunks(path: Path, size: int = CHUNK_BYTES, *, by_lines: bool = False) -> Generator[tuple[bytes, int]]:
     """Pieces of the content, decompressed, each with the stored bytes that it took."""
     with refusing(path.name), path.open("rb") as file:
         decompress = _decompressor(path)
         stream = decompress(file) if decompress else file
         stored, expanded, position = path.stat().st_size, 0, 0
-        while chunk := stream.read(size):
+        while chunk := stream.read(size if decompress or not by_lines else _to_line_end(file, size)):
             expanded += len(chunk)
             if decompress:
                 limits.check_expansion(expanded, stored, path.name)
             before, position = position, file.tell()
             yield chunk, position - before
+
+
+def _to_line_end(file: BinaryIO, size: int) -> int:
+    """A size that ends a line, if one ends soon. Such a piece needs no joining to the next."""
+    position = file.tell()
+    file.seek(position + size)
+    more = len(file.readline(size))
+    file.seek(position)
+    return size + more
+
+
+def chunks_ahead(path: Path) -> Iterator[tuple[bytes, int]]:
+    """`chunks` of text. The next is read and decompressed while the caller works on the last."""
+    with closing(chunks(path, by_lines=True)) as pieces, ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, pieces, None)
+        while piece := coming.result():
+            coming = reader.submit(next, pieces, None)
+            yield piece
 
 
 def whole(path: Path) -> bytes:

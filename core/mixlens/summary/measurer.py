@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mixlens.arrays import Block, Floats
-from mixlens.summary import compiler, plain
+from mixlens.compiling.compiler import Compiler
+from mixlens.summary import plain
 from mixlens.summary.job import NEIGHBOURS, Job
 
 MOST_PLAIN_WORK = 500_000
@@ -23,6 +24,10 @@ FEWEST_BATCHES = 12
 
 BYTES_PER_DRAW = 160
 MOST_BYTES = 2**30
+
+# In draws on the plain path: about twice as long as importing Numba and loading the kernel, which
+# may not be there, and somewhat longer than compiling it.
+compiler = Compiler("mixlens.summary.kernel", worth_loading=6_000_000, worth_waiting=150_000_000)
 
 
 def plain_work(job: Job, parameters: int) -> int:

@@ -12,10 +12,11 @@ from hypothesis.extra.numpy import arrays
 from core.readers.writers import FORMATS, NAMES, WRITERS, coda, save
 from core.readers.writers import text as joined
 from mixlens import InputError, load
-from mixlens.readers.parsing.cells import Cell, looks_numeric, parse_numbers, to_numbers
+from mixlens.readers.parsing.cells import Cell, looks_numeric, to_numbers
 from mixlens.readers.parsing.delimited import TableParser
 from mixlens.readers.parsing.dialect import Dialect
 from mixlens.readers.parsing.lines import LineSplitter
+from mixlens.readers.parsing.numbers import parse_numbers
 from mixlens.readers.storage.tiles import Shelf
 
 

@@ -1,6 +1,7 @@
 """Nobody waits for the compiler, and it does not outlive the process that wanted it."""
 
 import os
+import runpy
 import shutil
 import signal
 import subprocess
@@ -12,16 +13,17 @@ import numpy as np
 import psutil
 import pytest
 
-from mixlens.summary import compiler, kernel
+from mixlens.compiling import compiler, jit
+from mixlens.summary import kernel
 from mixlens.summary.job import Job
-from mixlens.summary.kernel import jit, stages
+from mixlens.summary.kernel import stages
 from support import SAMPLES, ar1
 
 START = """
 import sys, time, numpy, psutil, mixlens
-from mixlens.summary import compiler
+from mixlens.summary.measurer import compiler
 x = numpy.random.default_rng(0).normal(size=(4, 1000, 130))
-compiler.WORTH_LOADING = 1
+compiler.worth_loading = 1
 def compiled():
     stats = sys.modules["mixlens.summary.kernel.stages"].scores.stats
     return len(stats.cache_hits), len(sys.modules["mixlens.summary.kernel.stages"].scores.overloads)
@@ -46,7 +48,7 @@ def nowhere(tmp_path):
 def test_a_small_fit_never_imports_numba_and_enough_work_uses_the_cache():
     kernel.prepare()
     script = f"""{START}
-compiler.WORTH_LOADING = 1_000_000
+compiler.worth_loading = 1_000_000
 mixlens.summary(sys.argv[1])
 for _ in range(3):
     print("numba" in sys.modules)
@@ -83,9 +85,9 @@ def test_the_child_ends_when_its_parent_is_killed(tmp_path):
 
 def test_the_child_goes_on_from_the_cached_stages_and_its_kernel_takes_over(tmp_path):
     kernel.prepare()
-    script = "from mixlens.summary.kernel import stages; print(stages.cache_folder())"
+    script = "from mixlens.summary import kernel; print(kernel.cache_folder())"
     (folder,) = python(script, NUMBA_CACHE_DIR=str(tmp_path))
-    for file in Path(stages.cache_folder()).glob(f"*{jit._source_digest()}*"):
+    for file in Path(kernel.cache_folder()).glob(f"*{jit._source_digest(stages.__file__)}*"):
         if not file.name.startswith("stages.scores"):
             shutil.copy(file, folder)
     before = {file: file.stat().st_mtime_ns for file in Path(folder).iterdir()}
@@ -105,19 +107,19 @@ numpy.testing.assert_allclose(mixlens.summary(x)["ess_bulk"], first["ess_bulk"],
 @pytest.mark.parametrize("child", [None, "import sys; sys.exit(1)"])
 def test_without_a_child_only_work_longer_than_compiling_waits_for_it(child, monkeypatch):
     compiled = []
-    monkeypatch.setattr(compiler, "_load", lambda: False)
+    monkeypatch.setattr(compiler, "_load", lambda module: False)
     monkeypatch.setattr(kernel, "prepare", lambda: compiled.append(True))
     if child:
         monkeypatch.setattr(compiler, "_CHILD", child)
     else:
         monkeypatch.setattr(sys, "executable", "/usr/bin/uwsgi")
-    own = compiler.Compiler()
-    assert not own.is_ready(compiler.WORTH_WAITING - 1, compiler.WORTH_WAITING)
+    own = compiler.Compiler(kernel.__name__, worth_loading=10, worth_waiting=100)
+    assert not own.is_ready(99, 100)
     if child:
         own._child.wait()
-    assert not own.is_ready(compiler.WORTH_WAITING - 1, 0)
+    assert not own.is_ready(99, 0)
     assert not compiled
-    assert own.is_ready(compiler.WORTH_WAITING, 0)
+    assert own.is_ready(100, 0)
     assert compiled == [True]
 
 
@@ -131,17 +133,17 @@ def test_no_shape_needs_more_than_what_was_prepared(shape):
 
 
 def test_compiling_works_with_nowhere_to_write(tmp_path, nowhere):
-    source = "from mixlens.summary.kernel.jit import entry\n@entry\ndef twice(x): return 2 * x"
+    source = "from mixlens.compiling.jit import entry\n@entry\ndef twice(x): return 2 * x"
     (tmp_path / "doubling.py").write_text(source)
     script = "from doubling import twice; print(twice(21), twice.stats.cache_path)"
     path = os.pathsep.join([str(tmp_path), *sys.path])
     assert python(script, PYTHONPATH=path, **nowhere) == ["42", "None"]
 
 
-def test_a_change_in_any_file_of_the_kernel_outdates_the_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit, "__file__", str(tmp_path / "jit.py"))
+def test_a_change_in_any_file_of_the_kernel_outdates_the_cache(tmp_path):
+    (tmp_path / "stages.py").write_text("def stage(): return 0")
     names = set()
     for source in ("LAGS = 1", "LAGS = 2", "LAGS = 2"):
         (tmp_path / "ess.py").write_text(source)
-        names.add(jit.entry(lambda: 0).__qualname__)
+        names.add(jit.entry(runpy.run_path(tmp_path / "stages.py")["stage"]).__qualname__)
     assert len(names) == 2

@@ -13,7 +13,7 @@ import pytest
 import zarr
 
 import mixlens
-from mixlens.summary import cluster, compiler, in_flight, job, kernel, measurer
+from mixlens.summary import cluster, in_flight, job, kernel, measurer
 from support import ar1
 
 dask = pytest.importorskip("dask")
@@ -50,10 +50,10 @@ def local_cluster(draws):
 @pytest.fixture
 def client(local_cluster, monkeypatch):
     monkeypatch.setattr(measurer, "COMPILED_BATCH", 10_000)
-    monkeypatch.setattr(compiler, "WORTH_LOADING", 0)
+    monkeypatch.setattr(measurer.compiler, "worth_loading", 0)
     with cluster.connect(local_cluster.scheduler_address) as connected:
         connected.wait_for_workers(2, timeout=60)
-        connected.register_worker_callbacks(lambda: setattr(compiler, "WORTH_LOADING", 0))
+        connected.register_worker_callbacks(lambda: setattr(measurer.compiler, "worth_loading", 0))
         yield connected
 
 

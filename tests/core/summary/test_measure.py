@@ -14,7 +14,7 @@ import by_definition
 import mixlens
 from mixlens.fit import Fit
 from mixlens.store import ArrayStore, even_spans
-from mixlens.summary import columns, compiler, in_flight, kernel, measurer
+from mixlens.summary import columns, in_flight, kernel, measurer
 from mixlens.summary.job import Job
 from mixlens.summary.measure import measure
 from support import EXPECTED, SAMPLES, ar1
@@ -25,7 +25,7 @@ measuring = import_module("mixlens.summary.measure")
 @pytest.fixture(autouse=True)
 def compiled_in_small_blocks(monkeypatch):
     kernel.prepare()
-    monkeypatch.setattr(compiler, "WORTH_LOADING", 0)
+    monkeypatch.setattr(measurer.compiler, "worth_loading", 0)
     monkeypatch.setattr(measurer, "MOST_PLAIN_WORK", 0)
     monkeypatch.setattr(measurer, "COMPILED_BATCH", 1000)
     monkeypatch.setattr(measurer, "PLAIN_BATCH", 1000)
@@ -106,7 +106,7 @@ def test_the_kernel_takes_over_part_way(monkeypatch):
     fit = fit_of(ArrayStore(ar1(0.6, (40, 4, 50))))
     expected, answers, compiled = measure(fit), iter([False] * 3 + [True]), []
     attempt = kernel.Kernel.attempt
-    monkeypatch.setattr(compiler, "is_ready", lambda *work: next(answers))
+    monkeypatch.setattr(measurer.compiler, "is_ready", lambda *work: next(answers))
     monkeypatch.setattr(
         kernel.Kernel, "attempt", lambda self, x: compiled.append(len(x)) or attempt(self, x)
     )

@@ -1,13 +1,10 @@
-"""Text to numbers: a quick way for lines that hold nothing else, and a careful way for the rest."""
+"""The careful way from text to numbers: cell by cell, saying what else a cell holds."""
 
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from enum import IntEnum
-from functools import partial
-from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -18,19 +15,16 @@ from numpy.typing import NDArray
 from mixlens.arrays import Floats
 from mixlens.errors import InputError
 from mixlens.readers.parsing.lines import BLANKS, is_blank, is_comment
+from mixlens.readers.parsing.numbers import SPACES, parse_numbers
 from mixlens.text import counted
 
 Strings: TypeAlias = pa.Array
-
-SPACES = " "
-"""As a separator: any run of spaces and tabs."""
 
 _NUMBER = r"[+-]?(([0-9]+(?:\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan(\([a-z]*\))?)"
 _GARBLED = "[+-]?[0-9]+([.,' \xa0\u202f][0-9]{3})*([.,'][0-9]*)?(e[+-]?[0-9]+)? ?%?"
 _EITHER_MARK = re.compile(_NUMBER.replace(r"\.", "[.,]") + "|true|false", re.IGNORECASE)
 _MISSING = ("", "na")
 _LINES_IN_A_CELL = 20
-_PIECE_BYTES = 2**20
 _NARROW = 256
 
 
@@ -54,58 +48,6 @@ def decimal_mark(cells: Sequence[str]) -> str:
     """The mark that most of these cells use."""
     numbers = [cell for cell in cells if looks_numeric(cell)]
     return "," if sum("," in n for n in numbers) > sum("." in n for n in numbers) else "."
-
-
-def parse_numbers(lines: bytes, separator: str, width: int, decimal: str = ".") -> Floats | None:
-    """(column, row) if every line is exactly `width` numbers, and otherwise None."""
-    if separator == decimal:
-        return None
-    if separator == SPACES:
-        lines = _single_spaced(lines)
-    elif b" " in lines:
-        lines = lines.replace(f"{separator} ".encode(), separator.encode())
-    if lines.startswith(b'"'):
-        lines = re.sub(rb'(?m)^"([0-9]+)"', rb"\1", lines)
-    if decimal == ",":
-        lines = lines.translate(bytes.maketrans(b",.", b".?"))
-    cuts = [0]
-    while cuts[-1] < len(lines):
-        cuts.append(lines.find(b"\n", cuts[-1] + _PIECE_BYTES) + 1 or len(lines))
-    codes = np.frombuffer(lines, np.uint8)
-    pieces = [codes[start:stop] for start, stop in pairwise(cuts)]
-    parse = partial(_parse_piece, separator=ord(separator), width=width)
-    try:
-        if len(pieces) < 2:
-            return parse(codes).T
-        with ThreadPoolExecutor(min(len(pieces), pa.cpu_count())) as threads:
-            return np.concatenate(list(threads.map(parse, pieces))).T
-    except ValueError:
-        return None
-
-
-def _parse_piece(codes: NDArray[np.uint8], separator: int, width: int) -> Floats:
-    """(row, column), or a ValueError. None of this holds the interpreter's lock.
-
-    Arrow's CSV reader is slow on thousands of columns. So the bytes are shown to Arrow, uncopied,
-    as one array of strings: a number, then its separator marked as null, and so on.
-    """
-    breaks = codes == ord("\n")
-    ends = np.flatnonzero(breaks | (codes == separator))
-    rows = np.count_nonzero(breaks)
-    if not rows or len(ends) != rows * width or not breaks[ends[width - 1 :: width]].all():
-        raise ValueError("a line has too few or too many values")
-    offsets = np.zeros(2 * len(ends), np.int32)
-    offsets[1::2], offsets[2::2] = ends, ends[:-1] + 1
-    every_other = b"\x55" * (len(ends) // 4 + 1)
-    buffers = list(map(pa.py_buffer, (every_other, offsets, codes)))
-    numbers = pa.Array.from_buffers(pa.string(), len(offsets) - 1, buffers).cast(pa.float64())
-    return np.frombuffer(numbers.buffers()[1], count=len(numbers))[::2].reshape(rows, width)
-
-
-def _single_spaced(lines: bytes) -> bytes:
-    codes = np.frombuffer(lines.replace(b"\t", b" "), np.uint8)
-    follows_text = np.concatenate([[False], codes[:-1] > ord(" ")])
-    return codes[(codes != ord(" ")) | follows_text].tobytes().replace(b" \n", b"\n")
 
 
 def split_columns(lines: bytes, separator: str, width: int) -> list[Strings] | None:

@@ -7,12 +7,12 @@ from mixlens.readers.parsing.cells import (
     Strings,
     fitted,
     looks_numeric,
-    parse_numbers,
     split_columns,
     split_lines,
 )
 from mixlens.readers.parsing.dialect import Dialect
 from mixlens.readers.parsing.lines import LineParser, decode
+from mixlens.readers.parsing.numbers import parse_numbers
 from mixlens.readers.parsing.table import Table
 from mixlens.readers.storage.tiles import Shelf
 

@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from mixlens.readers import limits
-from mixlens.readers.files import chunks
+from mixlens.readers.files import chunks, chunks_ahead
 from mixlens.readers.request import Request
 
 BLANKS = ' \t,;|"\x1a\xa0'
 HEAD_ROWS = 60
 
 _LONGEST_PREAMBLE = 5000
+_LONG_LINE = 4096
 _STARTS_WITH_NUMBER = re.compile(r'[\s"]*+[-+]?\.?[0-9][-+.0-9eE]*+"? *+([-+.0-9,;|\t]|$)')
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -75,6 +76,8 @@ class LineSplitter:
         if not end:
             self._tail += data
             return b""
+        if end == len(data) and not self._tail:
+            return data
         lines = b"".join([self._tail, memoryview(data)[:end]])
         self._tail = bytearray(data[end:])
         return lines
@@ -162,10 +165,14 @@ def whole_lines(data: bytes, name: str) -> list[str]:
     return decode(splitter.split(data) + splitter.tail).split("\n")
 
 
-def _count_lines(data: bytes) -> int:
-    """In pieces that stay in the cache, this is several times quicker than `bytes.count`."""
-    pieces = np.array_split(np.frombuffer(data, np.uint8), len(data) // 2**17 + 1)
-    return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)
+def count_lines(data: bytes, start: int, stop: int) -> int:
+    """Long lines by search, and the rest in pieces. Both are many times quicker than `count`."""
+    count = 0
+    while (end := data.find(b"\n", start, stop)) > start + _LONG_LINE:
+        count, start = count + 1, end + 1
+    codes = np.frombuffer(data, np.uint8)[start:stop]
+    pieces = (codes[first : first + 2**18] for first in range(0, len(codes), 2**18))
+    return count + sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)
 
 
 class LineParser(ABC):
@@ -187,10 +194,10 @@ class LineParser(ABC):
     def feed(self, data: bytes) -> None:
         if lines := self._splitter.split(data):
             self.take(lines, self._next_line)
-            self._next_line += _count_lines(lines)
+            self._next_line += count_lines(lines, 0, len(lines))
 
     def read(self, path: Path, request: Request) -> None:
-        for chunk, stored in chunks(path):
+        for chunk, stored in chunks_ahead(path):
             self.feed(chunk)
             request.count(self.name, *self.size())
             request.advance(stored)

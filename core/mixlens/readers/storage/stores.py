@@ -112,16 +112,21 @@ class RowStore:
 
     def read(self, start: int, stop: int) -> Block:
         count, previous = min(stop, self.shape[0]) - start, None
-        for i, chain in enumerate(self._chains):
+        block, first = np.empty((count, *self.shape[1:])), self._chains[0].rows.tiles[0]
+        if isinstance(first, np.ndarray) and first.strides[0] < first.strides[1]:
+            block = np.moveaxis(block.reshape(*self.shape[1:], count), 2, 0)
+        for i, (chain, draws) in enumerate(zip(self._chains, self._draws, strict=True)):
             if not (previous and chain.rows is previous.rows and chain.columns is previous.columns):
-                wanted = chain.columns[start:stop]
-                low, high = int(wanted.min()), int(wanted.max()) + 1
-                values = chain.rows.columns(low, high)[_as_slice(wanted - low)]
-            if previous is None:
-                block = np.empty((count, *self.shape[1:]))
-                if values.strides[0] < values.strides[1]:
-                    block = np.moveaxis(block.reshape(*self.shape[1:], count), 2, 0)
-            block[:, i] = values[:, self._draws[i]]
+                wanted, values = chain.columns[start:stop], None
+                span, picks = slice(int(wanted.min()), int(wanted.max()) + 1), _as_slice(wanted)
+            if isinstance(picks, slice) and isinstance(draws, slice):
+                chain.rows.copy(span, draws, block[:, i])
+            else:
+                if values is None:
+                    values = chain.rows.columns(span.start, span.stop)[
+                        _as_slice(wanted - span.start)
+                    ]
+                block[:, i] = values[:, draws]
             previous = chain
         return block
 

@@ -4,7 +4,7 @@ import tempfile
 import threading
 import weakref
 from dataclasses import dataclass
-from typing import IO, Literal, TypeAlias
+from typing import IO, TypeAlias
 
 import numpy as np
 
@@ -78,9 +78,11 @@ class Shelf:
         self._used = 0
         self._file: _SpillFile | None = None
 
-    def keep(self, values: np.ndarray, order: Literal["C", "K"] = "C") -> Tile:
+    def keep(self, values: np.ndarray, *, as_given: bool = False) -> Tile:
+        """`as_given` keeps the layout, and takes over an array that is all of its memory."""
         if self._used + values.nbytes <= self._budget or not values.size:
-            tile = values.copy(order)
+            is_whole = isinstance(values.base, np.ndarray) and values.base.nbytes == values.nbytes
+            tile = values if as_given and is_whole else values.copy("K" if as_given else "C")
             self._used += tile.nbytes
             weakref.finalize(tile, self._release, tile.nbytes)
             return tile
@@ -111,7 +113,7 @@ class Rows:
             tiles, values = tiles[:-1], np.concatenate([tiles[-1], values], axis=1)
         # A few long rows stay as they came: turning them costs more than it saves any reader.
         is_wide = len(values) > _WIDE * values.shape[1]
-        return Rows((*tiles, shelf.keep(values, "K" if is_wide else "C")), count)
+        return Rows((*tiles, shelf.keep(values, as_given=is_wide)), count)
 
     @property
     def resident_bytes(self) -> int:
@@ -120,6 +122,16 @@ class Rows:
     def columns(self, start: int, stop: int) -> Floats:
         pieces = [tile[start:stop] for tile in self.tiles] or [np.empty((stop - start, 0))]
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=1)
+
+    def copy(self, columns: slice, rows: slice, target: Floats) -> None:
+        """Fill (column, row) tile by tile, with no table of all the rows in between."""
+        first = 0
+        for tile in self.tiles:
+            start, stop = max(rows.start, first), min(rows.stop, first + tile.shape[1])
+            if start < stop:
+                own = tile[columns][:, start - first : stop - first]
+                target[:, start - rows.start : stop - rows.start] = own
+            first += tile.shape[1]
 
     def column(self, position: int) -> Floats:
         return self.columns(position, position + 1)[0]

@@ -131,3 +131,8 @@ def prepare() -> None:
     """Compile every stage, or load it from the cache."""
     job = Job(2, FEWEST_DRAWS, extra=True, members=np.array([[0], [1]]))
     Kernel(job).attempt(np.zeros((1, job.chains, job.draws)))
+
+
+def cache_folder() -> str | None:
+    """Where compiled code is kept, if anywhere is writable."""
+    return stages.measure.stats.cache_path  # type: ignore[attr-defined]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mixlens.arrays import Floats, Ints
-from mixlens.summary.kernel.jit import exact, popcount
+from mixlens.compiling.jit import exact, popcount
 from mixlens.summary.kernel.lanes import added, eight, eight_of, exceeds
 from mixlens.summary.kernel.workspace import Words
 

@@ -6,9 +6,9 @@ A size of 0 means that rounding would decide where the sum stops, so the definit
 import math
 
 from mixlens.arrays import Floats
+from mixlens.compiling.jit import exact, inlined, part
 from mixlens.summary.kernel.autocovariance import bit_lags, eight_lags, pack
 from mixlens.summary.kernel.fourier import many_lags
-from mixlens.summary.kernel.jit import exact, inlined, part
 from mixlens.summary.kernel.moments import variance, variance_parts
 from mixlens.summary.kernel.workspace import LAGS_AT_ONCE, Scratch, Tables
 

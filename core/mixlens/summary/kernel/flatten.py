@@ -5,7 +5,7 @@ import functools
 import numba
 
 from mixlens.arrays import Block, Floats
-from mixlens.summary.kernel.jit import entry, exact
+from mixlens.compiling.jit import entry, exact
 from mixlens.summary.kernel.lanes import eight, prefetch, store
 from mixlens.summary.kernel.squares import transposing
 

@@ -6,7 +6,7 @@ A complex array is two rows, real and imaginary, so that its arithmetic vectoris
 from typing import Any
 
 from mixlens.arrays import Floats
-from mixlens.summary.kernel.jit import entry, exact, inlined, vectorised
+from mixlens.compiling.jit import entry, exact, inlined, vectorised
 from mixlens.summary.kernel.lanes import eight, eight_of, picking, store, swap_1, swap_2, swap_4
 from mixlens.summary.kernel.workspace import Positions
 

@@ -6,7 +6,7 @@ rows. A stretch that is to fall has its rows stored backward, or in a column its
 
 import numpy as np
 
-from mixlens.summary.kernel.jit import exact, part
+from mixlens.compiling.jit import exact, part
 from mixlens.summary.kernel.lanes import ordering, sixteen, store
 from mixlens.summary.kernel.squares import exchanging, transposing
 from mixlens.summary.kernel.workspace import Positions

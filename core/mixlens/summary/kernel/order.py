@@ -3,7 +3,7 @@
 from typing import Any
 
 from mixlens.arrays import Floats
-from mixlens.summary.kernel.jit import exact, inlined, popcount
+from mixlens.compiling.jit import exact, inlined, popcount
 from mixlens.summary.kernel.lanes import (
     eight,
     eight_of,

@@ -3,7 +3,7 @@
 import math
 
 from mixlens.arrays import Floats
-from mixlens.summary.kernel.jit import exact, vectorised
+from mixlens.compiling.jit import exact, vectorised
 
 LARGEST_LOG = 600.0
 """A product is cut short before its logarithm could pass this."""

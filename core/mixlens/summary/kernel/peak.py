@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mixlens.arrays import Floats, Ints
-from mixlens.summary.kernel.jit import exact
+from mixlens.compiling.jit import exact
 from mixlens.summary.kernel.workspace import Positions, Scratch
 
 STRETCH = 256

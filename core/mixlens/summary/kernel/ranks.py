@@ -3,7 +3,7 @@
 import numpy as np
 
 from mixlens.arrays import Floats
-from mixlens.summary.kernel.jit import exact, popcount
+from mixlens.compiling.jit import exact, popcount
 from mixlens.summary.kernel.lanes import eight, eight_of, exceeds, four, prefetch, store
 from mixlens.summary.kernel.workspace import Positions
 

@@ -6,8 +6,8 @@ Each part fills its places in a row of RESULTS. False leaves the parameter to th
 import math
 
 from mixlens.arrays import Floats
+from mixlens.compiling.jit import inlined, part
 from mixlens.summary.kernel.ess import effective_size, indicator_sizes
-from mixlens.summary.kernel.jit import inlined, part
 from mixlens.summary.kernel.moments import (
     has_still_chain,
     pooled,

@@ -7,7 +7,7 @@ to put right. A long row is first dealt into pieces that rise one after another 
 import numpy as np
 
 from mixlens.arrays import Floats
-from mixlens.summary.kernel.jit import exact, inlined, part, popcount
+from mixlens.compiling.jit import exact, inlined, part, popcount
 from mixlens.summary.kernel.lanes import eight, exceeds, prefetch
 from mixlens.summary.kernel.network import padded, sort_keys
 from mixlens.summary.kernel.workspace import LARGEST_PIECE, Positions, Scratch

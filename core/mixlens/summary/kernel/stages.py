@@ -3,7 +3,7 @@
 import math
 
 from mixlens.arrays import Floats, Ints
-from mixlens.summary.kernel.jit import entry
+from mixlens.compiling.jit import entry
 from mixlens.summary.kernel.order import fold
 from mixlens.summary.kernel.pareto import tail_shape
 from mixlens.summary.kernel.ranks import normal_scores
@@ -36,11 +36,6 @@ DECLINED = 5
 """Left to the plain path: an infinity, the ends of the float range, or a case rounding decides."""
 
 LARGEST, NARROWEST = 1e290, 1e-290
-
-
-def cache_folder() -> str | None:
-    """Where compiled code is kept, if anywhere is writable."""
-    return measure.stats.cache_path  # type: ignore[attr-defined]
 
 
 @entry

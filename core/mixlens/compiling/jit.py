@@ -1,4 +1,4 @@
-"""How the kernel's functions are compiled, and where the compiled code is kept."""
+"""How functions are compiled, and where the compiled code is kept."""
 
 import hashlib
 import threading
@@ -19,17 +19,17 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 
 def exact(function: Function) -> Function:
-    """A part of the kernel that rounds as NumPy does. Whatever decides a tie must be one."""
+    """A function that rounds as NumPy does. Whatever decides a tie must be one."""
     return register_jitable(fastmath=False, **OPTIONS)(function)
 
 
 def vectorised(function: Function) -> Function:
-    """A part of the kernel whose sums may be taken in any order."""
+    """A function whose sums may be taken in any order."""
     return register_jitable(fastmath={"reassoc", "contract"}, **OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
-    """An exact part that mostly calls others. As a function, it would have them optimised anew."""
+    """An exact function that mostly calls others. As a function, it would have them optimised anew."""
     return numba.njit(inline="always", **OPTIONS)(function)
 
 
@@ -46,15 +46,15 @@ def entry(function: Function) -> Function:
 def _cached(function: Function, **options: bool) -> Function:
     """If anywhere is writable."""
     # Numba checks a cached function's own file for changes, but not the files of those it calls.
-    function.__qualname__ += f"_{_source_digest()}"
+    function.__qualname__ += f"_{_source_digest(function.__code__.co_filename)}"
     try:
         return numba.njit(cache=True, **options, **OPTIONS)(function)
     except RuntimeError:
         return numba.njit(**options, **OPTIONS)(function)
 
 
-def _source_digest() -> str:
-    files = sorted(Path(__file__).parent.glob("*.py"))
+def _source_digest(beside: str) -> str:
+    files = [Path(__file__), *sorted(Path(beside).parent.glob("*.py"))]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 

@@ -1,44 +1,45 @@
-"""Getting the kernel without waiting for it.
+"""Getting compiled code without waiting for it.
 
 It is compiled into Numba's cache by a child process, since a thread would hold the interpreter's
 lock and could not be stopped. The child ends with this process, and the next one goes on from the
-stages that it finished. Work is counted in draws on the plain path.
+parts that it finished.
 """
 
 import atexit
+import math
 import os
 import subprocess
 import sys
 import threading
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
-
-WORTH_LOADING = 6_000_000
-"""About twice as long as importing Numba and loading the kernel, which may not be there."""
-WORTH_WAITING = 150_000_000
-"""Somewhat longer than it takes to compile."""
 
 # Its input closes when this process ends, however that happens.
 _CHILD = """
-import os, threading
+import importlib, os, sys, threading
 threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
-from mixlens.summary.kernel import prepare
-prepare()
+importlib.import_module(sys.argv[1]).prepare()
 os._exit(0)
 """
 
 
 class Compiler:
-    """This process's way to the kernel."""
+    """This process's way to a module that has `prepare` and `cache_folder`.
 
-    def __init__(self) -> None:
+    The module is loaded once there is enough work, in any unit, for the plain way of doing it. If no
+    child can compile it, only a job that is `worth_waiting` waits for that.
+    """
+
+    def __init__(self, module: str, worth_loading: int, worth_waiting: float = math.inf) -> None:
+        self._module, self.worth_loading, self.worth_waiting = module, worth_loading, worth_waiting
         self._lock = threading.Lock()
         self._spent = 0
         self._loaded = self._looked = False
         self._child: subprocess.Popen[bytes] | None = None
 
     def is_ready(self, job_work: int, batch_work: int) -> bool:
-        """Whether the kernel can take a batch now. If not, that batch counts toward getting it."""
+        """Whether the module can take a batch now. If not, that batch counts toward getting it."""
         with self._lock:
             self._loaded = self._loaded or self._advance(job_work)
             self._spent += batch_work
@@ -46,23 +47,21 @@ class Compiler:
 
     def _advance(self, job_work: int) -> bool:
         if not self._looked:
-            if max(self._spent, job_work) < WORTH_LOADING:
+            if max(self._spent, job_work) < self.worth_loading:
                 return False
-            if _load():
+            if _load(self._module):
                 return True
-            self._looked, self._child = True, _start_child()
+            self._looked, self._child = True, _start_child(self._module)
             atexit.register(self.stop)
         if self._child:
             if self._child.poll() is None:
                 return False
             self.stop()
-            if _load():
+            if _load(self._module):
                 return True
-        if job_work < WORTH_WAITING:
+        if job_work < self.worth_waiting:
             return False
-        from mixlens.summary.kernel import prepare
-
-        prepare()
+        import_module(self._module).prepare()
         return True
 
     def stop(self) -> None:
@@ -73,27 +72,24 @@ class Compiler:
                 child.kill()
 
 
-def _load() -> bool:
-    """Take the kernel from the cache, if all of it is there."""
-    from mixlens.summary.kernel import prepare
-    from mixlens.summary.kernel.jit import NotCachedError, cached_only
+def _load(module: str) -> bool:
+    """Take it from the cache, if all of it is there."""
+    from mixlens.compiling.jit import NotCachedError, cached_only
 
     with suppress(NotCachedError), cached_only():
-        prepare()
+        import_module(module).prepare()
         return True
     return False
 
 
-def _start_child() -> "subprocess.Popen[bytes] | None":
+def _start_child(module: str) -> "subprocess.Popen[bytes] | None":
     """None where it could keep nothing, or where Python is embedded in another program."""
-    from mixlens.summary.kernel.stages import cache_folder
-
     is_python = Path(sys.executable or "").name.lower().startswith("python")
-    if not cache_folder() or not is_python or getattr(sys, "frozen", False):
+    if not import_module(module).cache_folder() or not is_python or getattr(sys, "frozen", False):
         return None
     try:
         return subprocess.Popen(
-            [sys.executable, "-P", "-c", _CHILD],
+            [sys.executable, "-P", "-c", _CHILD, module],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -102,6 +98,3 @@ def _start_child() -> "subprocess.Popen[bytes] | None":
         )
     except OSError:
         return None
-
-
-is_ready = Compiler().is_ready

@@ -1,0 +1,1 @@
+"""Code that Numba compiles: how it is built and kept, and getting it without waiting for it."""
