@@ -115,21 +115,35 @@ def check_agreement(ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
         np.testing.assert_allclose(ours[column], theirs[column], TOLERANCE, 1e-12, err_msg=column)
 
 
-def peer_times(x: np.ndarray, ours: pd.DataFrame) -> Times:
-    """ArviZ's time for all of x, from evenly spaced parameters on which it has to agree with us."""
+def in_turns(
+    ours: Callable[[], tuple[float, pd.DataFrame]], x: np.ndarray, turns: int
+) -> tuple[Times, Times]:
+    """Our times, and ArviZ's for all of x from evenly spaced parameters on which both must agree.
+
+    Taking turns gives both sides the same share of whatever else the machine is doing.
+    """
     chains, length, parameters = x.shape
     count = min(PEER_DRAWS // (chains * length), parameters)
     subset = ((np.arange(count) + 0.5) * parameters / count).astype(int)
-    times, theirs = timed(partial(peer.summary, peer.tree(x[:, :, subset])), 3)
-    check_agreement(ours.iloc[subset], theirs)
-    return [elapsed * parameters / count for elapsed in times]
+    data, our_times, their_times = peer.tree(x[:, :, subset]), [], []
+    for _ in range(turns):
+        elapsed, table = ours()
+        (sampled,), theirs = timed(partial(peer.summary, data), 1)
+        check_agreement(table.iloc[subset], theirs)
+        our_times.append(elapsed)
+        their_times.append(sampled * parameters / count)
+    return our_times, their_times
+
+
+def summarised(x: np.ndarray) -> tuple[float, pd.DataFrame]:
+    (elapsed,), table = timed(partial(mixlens.summary, x), 1)
+    return elapsed, table
 
 
 def in_memory(draws: int, parameters: int, rho: float | None, least: int) -> Iterator[Line]:
     x = ar1(draws, parameters, rho)
-    ours, table = timed(partial(mixlens.summary, x), 5)
     work = f"summary, 4 x {draws:,} x {parameters:,}" + (f", rho {rho}" if rho else "")
-    yield faster(work, ours, peer_times(x, table), least)
+    yield faster(work, *in_turns(partial(summarised, x), x, 7), least)
 
 
 def every_statistic() -> Iterator[Line]:
@@ -174,37 +188,36 @@ def scaling() -> Iterator[Line]:
         yield share(work, times(*shape), base, "that fit's", most)
 
 
-def to_a_verdict(source: Path) -> tuple[list[Run], pd.DataFrame]:
-    """`mixlens.diagnose` in new processes, and its table."""
+def to_a_verdict(source: Path, runs: list[Run]) -> tuple[float, pd.DataFrame]:
+    """`mixlens.diagnose` in a new process, which joins `runs`. Any `lp__` comes first."""
     with tempfile.TemporaryDirectory() as folder:
-        table = Path(folder, "summary.feather")
-        runs = [run(sys.executable, "-c", TO_A_VERDICT, source, table) for _ in range(3)]
-        return runs, pd.read_feather(table)
+        runs.append(run(sys.executable, "-c", TO_A_VERDICT, source, file := Path(folder, "table")))
+        table = pd.read_feather(file)
+    return runs[-1].seconds, table.sort_index(key=lambda names: names != "lp__", kind="stable")
 
 
 def stan_csv() -> Iterator[Line]:
+    runs: list[Run] = []
     with tempfile.TemporaryDirectory() as folder:
         files = write_stan_csv(Path(folder), ar1(1000, 27_500))
         work = f"{sum(file.stat().st_size for file in files) / 1e9:.2f} GB of Stan CSV"
         os.sync()
-        ours, table = to_a_verdict(Path(folder))
         (reading,), x = timed(partial(peer.read_stan_csv, files, 1000), 1)
-    in_file_order = table.loc[["lp__", *table.index.drop("lp__")]]
-    theirs = [reading + elapsed for elapsed in peer_times(x, in_file_order)]
-    yield faster(f"{work} to a verdict", durations(ours), theirs, 25)
-    yield smaller(work, ours, x.nbytes, 1.5 * x.nbytes + 500 * MB)
+        ours, theirs = in_turns(partial(to_a_verdict, Path(folder), runs), x, 5)
+    yield faster(f"{work} to a verdict", ours, [reading + elapsed for elapsed in theirs], 25)
+    yield smaller(work, runs, x.nbytes, 1.5 * x.nbytes + 500 * MB)
 
 
 def lazy_file(name: str, suffix: str, writer: str, least: int | None) -> Iterator[Line]:
-    x = ar1(1000, 100_000)
+    x, runs = ar1(1000, 100_000), list[Run]()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"fit{suffix}")
         getattr(peer.tree(x), writer)(path)
         os.sync()
-        ours, table = to_a_verdict(path)
+        ours, theirs = in_turns(partial(to_a_verdict, path, runs), x, 5)
     work = f"4 x 1,000 x 100,000 from {name}"
-    yield faster(f"{work} to a verdict", durations(ours), peer_times(x, table), least)
-    yield smaller(work, ours, x.nbytes, 1000 * MB)
+    yield faster(f"{work} to a verdict", ours, theirs, least)
+    yield smaller(work, runs, x.nbytes, 1000 * MB)
 
 
 def first_checks(source: Path, our_runs: int, their_runs: int) -> tuple[Times, Times]:
@@ -269,7 +282,7 @@ def warm_up() -> None:
     if not compiler.is_ready(compiler.worth_loading, 0):
         raise SystemExit("The kernel could not be loaded.")
     x = ar1(100, 20)
-    peer_times(x, mixlens.summary(x))
+    in_turns(partial(summarised, x), x, 1)
 
 
 def main() -> None:

@@ -1,5 +1,7 @@
 """Leftover warm-up in a whole fit: which parameters show it, and how many draws to drop."""
 
+import math
+
 import numpy as np
 
 from mixlens.arrays import Flags, Floats
@@ -19,11 +21,16 @@ def leftover(p: Floats) -> Flags:
     return (p < max(certain, CLEAR)) & (p.min() < certain)
 
 
+def rounded_up(draws: float) -> int:
+    """To two digits, as advice is given."""
+    whole = math.ceil(draws)
+    step = 10 ** max(len(str(whole)) - 2, 0)
+    return -(-whole // step) * step
+
+
 def rounded_cut(cuts: Floats) -> int:
-    """The longest of the cuts, rounded up to two digits; 0 if there is none."""
-    longest = int(cuts.max(initial=0))
-    step = 10 ** max(len(str(longest)) - 2, 0)
-    return -(-longest // step) * step
+    """The longest of the cuts, rounded up; 0 if there is none."""
+    return rounded_up(cuts.max(initial=0))
 
 
 def draws_to_drop(fit: Fit, progress: Progress = silent) -> int:

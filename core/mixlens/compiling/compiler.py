@@ -27,8 +27,8 @@ os._exit(0)
 class Compiler:
     """This process's way to a module that has `prepare` and `cache_folder`.
 
-    The module is loaded once there is enough work, in any unit, for the plain way of doing it. If no
-    child can compile it, only a job that is `worth_waiting` waits for that.
+    Work is counted in any unit, and the module is loaded once there is enough. If no child can
+    compile it, only a job that is `worth_waiting` waits for that.
     """
 
     def __init__(self, module: str, worth_loading: int, worth_waiting: float = math.inf) -> None:

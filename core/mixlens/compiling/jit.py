@@ -29,7 +29,7 @@ def vectorised(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """An exact function that mostly calls others. As a function, it would have them optimised anew."""
+    """An exact function that is written into its callers, which spares a call and a compilation."""
     return numba.njit(inline="always", **OPTIONS)(function)
 
 

@@ -1,6 +1,5 @@
 """How long a run would have to be, if its ESS grows in step with its draws."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,6 +8,7 @@ from mixlens.arrays import Draws
 from mixlens.limits import ESS_PER_CHAIN, Limits
 from mixlens.stats.ess import ess_bulk, ess_tail
 from mixlens.stats.rhat import rhat
+from mixlens.warmup import rounded_up
 
 MARGIN = 1.3
 ROUGH_ESS = 6
@@ -34,7 +34,4 @@ def draws_needed(draws: Mapping[str, Draws], limits: Limits) -> int | None:
             factors.append(
                 MARGIN * roughness * np.fmax(target / bulk, limits.ess / tail) * x.shape[1]
             )
-    if not factors:
-        return None
-    step = 10 ** max(math.floor(math.log10(max(factors))) - 1, 0)
-    return math.ceil(max(factors) / step) * step
+    return rounded_up(max(factors)) if factors else None

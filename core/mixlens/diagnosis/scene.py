@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import filterfalse, groupby, islice
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from mixlens.diagnosis.evidence import record
 from mixlens.diagnosis.evidence.slowness import Quality, is_discrete
 from mixlens.diagnosis.mends import Mend
 from mixlens.fit import Fit
+from mixlens.limits import Limits
 from mixlens.names import variable_of
 from mixlens.stats.transient import transient
 from mixlens.text import short
@@ -47,18 +49,21 @@ class Scene:
 
     @classmethod
     def of(cls, case: Case) -> "Scene":
-        table = case.table
-        failing = table[table["status"].isin(["not_mixed", "low_ess"])]
-        names = failing["ess_bulk"].sort_values(kind="stable").index.tolist()
-        sample = _spread_over_variables(
-            (name for name in names if not record.is_density(name)), _room(case, MOST_FAILING)
-        )
+        sizes = case.table.loc[case.failing, "ess_bulk"]
+        names = sizes.sort_values(kind="stable").index.tolist()
+        sample = _spread_over_variables(names, _room(case, MOST_FAILING))
         sample.sort(key=names.index)
         case.hold(sample)
         return cls(case, case.held, sample, sample)
 
     def mended(self, mend: Mend) -> "Scene":
-        return replace(self, fit=mend.apply(self.fit), _draws={}, _qualities={})
+        return self._with(mend.apply(self.fit))
+
+    def cut(self, draws: int) -> "Scene":
+        return self._with(self.fit.discard(draws))
+
+    def _with(self, fit: Fit) -> "Scene":
+        return replace(self, fit=fit, _draws={}, _qualities={})
 
     def leaving(self, explained: Iterable[str]) -> "Scene":
         """With only those parameters failing that are not explained, and still fail gravely."""
@@ -96,7 +101,7 @@ class Scene:
         """The usual limit, for the share of the draws that the mends have left."""
         whole = self.case.fit
         kept = self.fit.n_chains * self.fit.n_draws / (whole.n_chains * whole.n_draws)
-        return kept * min(self.case.limits.ess or 400, 400)
+        return kept * min(self.case.limits.ess or Limits.ess, Limits.ess)
 
     def accounts_for(self, name: str, after: Quality) -> bool:
         """Whether what gave `after` removes this parameter's symptom."""
@@ -117,9 +122,7 @@ class Scene:
         """More of the fit, failing or not: all of a small one, or else some of each variable."""
         table, sample = self.case.table, set(self.sample)
         varying = table.index[(table["status"] != "constant") & (table["non_finite"] == 0)]
-        names = (
-            name for name in varying.tolist() if name not in sample and not record.is_density(name)
-        )
+        names = (name for name in varying.tolist() if name not in sample)
         chosen = _spread_over_variables(names, _room(self.case, MOST_OTHERS))
         self.case.hold(chosen)
         return chosen
@@ -155,9 +158,9 @@ class Scene:
 
     def without(self, positions: Iterable[int]) -> "Scene":
         """Without these chains, and without any warm-up that the others have left."""
-        rest = self.mended(Mend("", "", without=tuple(self.numbers(positions))))
+        rest = self._with(self.fit.without_chains(set(self.numbers(positions))))
         cut = rest.warmup[0]
-        return rest.mended(Mend("", "", cut=cut)) if 0 < cut <= rest.fit.n_draws / 2 else rest
+        return rest.cut(cut) if 0 < cut <= rest.fit.n_draws / 2 else rest
 
     def numbers(self, positions: Iterable[int]) -> list[int]:
         return [self.fit.chains[i] for i in positions]
@@ -194,12 +197,14 @@ def _room(case: Case, most: int) -> int:
 
 
 def _spread_over_variables(names: Iterable[str], room: int) -> list[str]:
-    """The first few of each variable in turn, so that a large one does not crowd out the rest."""
+    """The first few of each variable in turn, so that a large one does not crowd out the rest.
+
+    The log density is passed over.
+    """
     seen: Counter[str] = Counter()
     turns = {}
-    for name in names:
-        variable = variable_of(name)
-        if seen[variable] < room:
+    for variable, own in groupby(names, variable_of):
+        for name in islice(filterfalse(record.is_density, own), room - seen[variable]):
             turns[name] = seen[variable] // 4
-        seen[variable] += 1
+            seen[variable] += 1
     return sorted(turns, key=turns.__getitem__)[:room]

@@ -13,6 +13,7 @@ from mixlens.errors import InputError
 from mixlens.fit import Fit
 from mixlens.loading import load
 from mixlens.multivariate.walk import each_parameter
+from mixlens.progress import announce
 from mixlens.stats.guards import check_whole, is_degenerate
 from mixlens.stats.rstar import classify, partition, promise
 from mixlens.stats.transforms import split_chains
@@ -105,6 +106,7 @@ def rstar(source: Any, seed: int = 0) -> RStar:
         )
     names, columns = zip(*chosen, strict=True)
     block = np.stack(columns)
+    announce("Training the classifier", 0, 0)
     value, draws, falls = classify(block[:, :, training], block[:, :, test], rng)
     importance = pd.Series(falls, pd.Index(names, name="name"), name="importance")
     return RStar(value, draws, importance.sort_values(ascending=False, kind="stable"), notes)

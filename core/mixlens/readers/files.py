@@ -11,10 +11,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 from mixlens.errors import InputError
 from mixlens.readers import limits
+
+Item = TypeVar("Item")
 
 CHUNK_BYTES = 8 * 2**20
 
@@ -73,13 +75,16 @@ def is_compressed(path: Path) -> bool:
         return _decompressor(path) is not None
 
 
-def chunks(path: Path, size: int = CHUNK_BYTES, *, by_lines: bool = False) -> Generator[tuple[bytes, int]]:
+def chunks(
+    path: Path, size: int = CHUNK_BYTES, *, by_lines: bool = False
+) -> Generator[tuple[bytes, int], None, None]:
     """Pieces of the content, decompressed, each with the stored bytes that it took."""
     with refusing(path.name), path.open("rb") as file:
         decompress = _decompressor(path)
         stream = decompress(file) if decompress else file
         stored, expanded, position = path.stat().st_size, 0, 0
-        while chunk := stream.read(size if decompress or not by_lines else _to_line_end(file, size)):
+        by_lines = by_lines and not decompress
+        while chunk := stream.read(_to_line_end(file, size) if by_lines else size):
             expanded += len(chunk)
             if decompress:
                 limits.check_expansion(expanded, stored, path.name)
@@ -96,13 +101,13 @@ def _to_line_end(file: BinaryIO, size: int) -> int:
     return size + more
 
 
-def chunks_ahead(path: Path) -> Iterator[tuple[bytes, int]]:
-    """`chunks` of text. The next is read and decompressed while the caller works on the last."""
-    with closing(chunks(path, by_lines=True)) as pieces, ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, pieces, None)
-        while piece := coming.result():
-            coming = reader.submit(next, pieces, None)
-            yield piece
+def ahead(items: Generator[Item, None, None]) -> Iterator[Item]:
+    """Another thread reads and decompresses the next, while the caller works on the last."""
+    with closing(items), ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = reader.submit(next, items, None)
+            yield item
 
 
 def whole(path: Path) -> bytes:

@@ -55,8 +55,8 @@ def _measure_here(store: Store, job: Job, progress: Progress) -> Floats:
         for start, stop in store.spans(width):
             for batch in measurer.batches(store.read(start, stop)):
                 waiting.add(pool.submit(measurer, batch))
+            del batch
             if stop - start > max(job.width(TOO_LARGE_TO_HOLD_TWICE), measurer.threads):
-                del batch
                 waiting.finish()
         waiting.finish()
     return waiting.rows

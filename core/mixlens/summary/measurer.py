@@ -18,7 +18,7 @@ PLAIN_OVERHEAD = 300
 
 # Draws in one call: enough that NumPy's own cost is slight, and few enough to stop after Ctrl-C.
 COMPILED_BATCH = 2**21
-PLAIN_BATCH = 2**16
+PLAIN_BATCH = 2**18
 FEWEST_BATCHES = 12
 """So that threads finish together."""
 

@@ -13,7 +13,13 @@ from mixlens.stats.nested import nested_reductions, nested_test
 from mixlens.stats.pareto import heavier_shape
 from mixlens.stats.rhat import scale_reductions
 from mixlens.stats.spread import MAD_TO_SD
-from mixlens.stats.transforms import POOLED, split_chains, standardize_each
+from mixlens.stats.transforms import (
+    POOLED,
+    at_ranks,
+    scores_of_ranks,
+    split_chains,
+    standardize_each,
+)
 from mixlens.stats.transient import starts_far
 from mixlens.summary import screens
 from mixlens.summary.job import Columns, Job
@@ -88,7 +94,9 @@ def _of_quantiles(x: Block, ranked: Ranked, extra: bool) -> Columns:
     halves, pooled, within = split_chains(x), {}, {}
     for level in EXTRA_LEVELS if extra else LEVELS:
         below = Autocovariance((halves <= ranked.quantile(level)[:, None, None]).astype(float))
-        pooled[level], within[level] = below.effective_sizes(), below.within_chain_sizes()
+        within[level] = below.within_chain_sizes()
+        if extra or level != 0.5:
+            pooled[level] = below.effective_sizes()
     return quantile_sizes(pooled, within) | (
         quantile_extras(pooled, ranked.values) if extra else {}
     )
@@ -109,11 +117,13 @@ def quantile_extras(pooled: Mapping[float, Floats], ordered: Floats) -> Columns:
 
 
 def _of_ranks(ranked: Ranked) -> Columns:
-    scores = ranked.split.scores()
+    ranks = ranked.split.ranks()
+    scores = at_ranks(scores_of_ranks, ranks)
     bulk, folded = scale_reductions(scores), scale_reductions(ranked.folded.split.scores())
     folded[~np.isfinite(ranked.folded.values[:, -1])] = np.nan
     peak, level = ranked.split.local_peak()
-    mixing = mixing_of_ranks(ranked.ranks())
+    whole = ranked.ranks() if ranked.draws % 2 else ranks.reshape(-1, ranked.chains, ranked.draws)
+    mixing = mixing_of_ranks(whole)
     return {
         "ess_bulk": Autocovariance(scores).effective_sizes(),
         "rhat": np.fmax(bulk, folded),

@@ -7,7 +7,7 @@ import click
 
 from mixlens_dashboard.cli import options
 from mixlens_dashboard.cli.options import Bundle
-from mixlens_dashboard.cli.terminal import coloured, emit, note
+from mixlens_dashboard.cli.terminal import coloured, emit, note, progress_bar
 from mixlens_dashboard.cli.work import computing, read
 
 STATUS_COLORS = {"not_mixed": "red", "undefined": "magenta", "low_ess": "yellow"}
@@ -112,7 +112,8 @@ def gelman(
     import mixlens
     from mixlens_dashboard.outputs import tables
 
-    result = mixlens.gelman_diag(fit, **as_in_coda)
+    with progress_bar():
+        result = mixlens.gelman_diag(fit, **as_in_coda)
     for text in result.notes:
         note(f"note: {text}")
     if json or form == "json":
@@ -148,18 +149,21 @@ def joint(
     from mixlens_dashboard.words import numbers
 
     names = fit.names
-    if "include" not in reading:
-        names = worst_varying(mixlens.summary(fit), JOINT_DEFAULT) or names[:1]
-    x = fit.stack(names)
-    result = mixlens.joint_rhat_inf(x, alpha=alpha, seed=seed)
-    found = result.to_dict(names, chains=fit.chains)
-    found["mpsrf_brooks_gelman"] = brooks_gelman(x)
+    with progress_bar() as progress:
+        if "include" not in reading:
+            table = mixlens.summary(fit, progress=progress)
+            names = worst_varying(table, JOINT_DEFAULT) or names[:1]
+        progress("Testing jointly", 0, 0)
+        x = fit.stack(names)
+        found = mixlens.joint_rhat_inf(x, alpha=alpha, seed=seed).to_dict(names, chains=fit.chains)
+        found["mpsrf_brooks_gelman"] = brooks_gelman(x)
+        if rstar:
+            found["rstar"] = mixlens.rstar(fit, seed).to_dict()
     lines = [
         f"Parameters: {listed(names, most=12)}",
         found["message"],
         f"Brooks-Gelman, which compares means only: {numbers.rhat(found['mpsrf_brooks_gelman'])}",
     ]
     if rstar:
-        found["rstar"] = mixlens.rstar(fit, seed).to_dict()
         lines.append(found["rstar"]["message"])
     emit(as_json(found) if json else "\n".join(map(printable, lines)) + "\n")

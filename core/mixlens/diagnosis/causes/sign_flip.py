@@ -51,12 +51,13 @@ def mirrored(scene: Scene) -> tuple[str, Draws, mends.Mend] | None:
     if not keys:
         return None
     steps, first = list[mends.Step](), None
-    left = scene.failing
     while keys and len(steps) < MOST_FACTORS:
         signs = np.sign(scene[keys[0]])
         weights = {name: w for name in keys if (w := _weight(scene[name], signs))}
         signs = mends.signs_of(weights or {keys[0]: 1}, scene.__getitem__)
-        follow = [name for name in left if mends.flipped(scene[name], signs) is not scene[name]]
+        follow = [
+            name for name in scene.failing if mends.flipped(scene[name], signs) is not scene[name]
+        ]
         if keys[0] in follow:
             variables = dict.fromkeys(map(variable_of, follow))
             elements = [name for v in variables for name in scene.case.variables[v]]

@@ -26,7 +26,7 @@ def warmup(scene: Scene) -> Cause | None:
     cut, names = scene.warmup
     if not 0 < cut <= LONGEST_CUT * scene.fit.n_draws:
         return None
-    rest = scene.mended(Mend("", "", cut=cut))
+    rest = scene.cut(cut)
     best = max(rest.quality(name).ess for name in names[:3])
     return _cut_away(scene, names, cut) if best >= SETTLED_ESS * rest.fit.n_chains else None
 
@@ -44,7 +44,7 @@ def unfinished_warmup(scene: Scene) -> Cause | None:
         cut = int(share * scene.fit.n_draws)
         if scene.fit.n_draws - cut < FEWEST_DRAWS:
             break
-        rest = scene.mended(Mend("", "", cut=cut))
+        rest = scene.cut(cut)
         if all(_is_mended(scene.quality(name), rest.quality(name)) for name in names[:3]):
             return _cut_away(scene, names, cut)
     return None

@@ -81,9 +81,10 @@ def swapping(family: Family, block: Block) -> list[Family]:
     places = block.argsort(axis=0).argsort(axis=0).reshape(len(block), -1)
     held = np.array([np.bincount(row, minlength=len(block)) for row in places])
     often = (held > 0.2 * places.shape[1] / max(block.shape[1], len(block))).astype(int)
-    from scipy.sparse.csgraph import connected_components  # A tenth of a small check's time.
-
-    _, parts = connected_components(often @ often.T)
+    linked = often @ often.T + np.eye(len(block)) > 0
+    for _ in range(len(block).bit_length()):
+        linked = linked @ linked
+    parts = linked.argmax(axis=1)
     groups = (tuple(family[i] for i in np.flatnonzero(parts == part)) for part in np.unique(parts))
     return [group for group in groups if len(group) > 1]
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mixlens.readers.logs import LogParser, counted_by, log_format
-from mixlens.readers.parsing.cells import SPACES
 from mixlens.readers.parsing.dialect import Dialect
+from mixlens.readers.parsing.numbers import SPACES
 
 
 class GphocsParser(LogParser):

@@ -10,10 +10,10 @@ from mixlens.fit import Fit, Origin
 from mixlens.readers.assembly.layout import from_tables
 from mixlens.readers.files import companion, lies_within, natural, whole
 from mixlens.readers.format import Format, Probe, Sniffed
-from mixlens.readers.parsing.cells import SPACES
 from mixlens.readers.parsing.delimited import TableParser
 from mixlens.readers.parsing.dialect import Dialect
 from mixlens.readers.parsing.lines import HEAD_ROWS, whole_lines
+from mixlens.readers.parsing.numbers import SPACES
 from mixlens.readers.parsing.spaced import numbers_in
 from mixlens.readers.request import Request
 

@@ -14,8 +14,9 @@ from mixlens.readers.assembly.bookkeeping import joined_note
 from mixlens.readers.assembly.chains import Chain, assemble, distinct
 from mixlens.readers.files import companion, contains, name_pattern
 from mixlens.readers.format import Format, Probe, Sniffed
-from mixlens.readers.parsing.cells import SPACES, strict_numbers
+from mixlens.readers.parsing.cells import strict_numbers
 from mixlens.readers.parsing.lines import LineParser, between
+from mixlens.readers.parsing.numbers import SPACES
 from mixlens.readers.request import Request
 from mixlens.readers.storage.tiles import Rows, Shelf
 from mixlens.text import listed

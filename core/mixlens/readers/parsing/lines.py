@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mixlens.readers import limits
-from mixlens.readers.files import chunks, chunks_ahead
+from mixlens.readers.files import ahead, chunks
 from mixlens.readers.request import Request
 
 BLANKS = ' \t,;|"\x1a\xa0'
@@ -197,7 +197,7 @@ class LineParser(ABC):
             self._next_line += count_lines(lines, 0, len(lines))
 
     def read(self, path: Path, request: Request) -> None:
-        for chunk, stored in chunks_ahead(path):
+        for chunk, stored in ahead(chunks(path, by_lines=True)):
             self.feed(chunk)
             request.count(self.name, *self.size())
             request.advance(stored)

@@ -25,8 +25,8 @@ _EACH_BYTE = np.uint64(0x0101010101010101)
 def scan(codes: NDArray[np.uint8], start: int, separator: int, values: Floats, odd: Ints) -> int:
     """Fill (row, column) from whole lines that begin at `start`, and count the cells left out.
 
-    `odd` takes the place in `values`, the start and the end of each. The count is -1 if they are too
-    many for it, or if a line has too few or too many cells.
+    `odd` takes the place in `values`, the start and the end of each. The count is -1 if they are
+    too many for it, or if a line has too few or too many cells.
     """
     (rows, width), left_out = values.shape, 0
     for row in range(rows):

@@ -7,8 +7,9 @@ import numpy as np
 
 from mixlens.arrays import Ints
 from mixlens.readers import limits
-from mixlens.readers.parsing.cells import SPACES, looks_numeric, strict_numbers
+from mixlens.readers.parsing.cells import looks_numeric, strict_numbers
 from mixlens.readers.parsing.lines import LineParser, between, end_of_comments
+from mixlens.readers.parsing.numbers import SPACES
 from mixlens.readers.storage.tiles import Rows, Shelf
 
 _COMMENT = re.compile(rb"^[ \t]*#[^\n]*\n", re.MULTILINE)

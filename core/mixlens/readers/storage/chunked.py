@@ -5,14 +5,15 @@ import uuid
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import product
-from math import prod
+from itertools import filterfalse, product
+from math import isnan, prod
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from mixlens.arrays import Block, Ints
 from mixlens.progress import announce
+from mixlens.readers.files import ahead
 from mixlens.readers.storage.tiles import Shelf, Tile
 from mixlens.store import even_spans
 
@@ -54,7 +55,7 @@ class Packing:
         values = np.asarray(stored.astype(self.view) if self.view else stored, dtype=np.float64)
         if self.missing and stored.dtype.itemsize == 8:
             stored = stored.astype(np.float64, copy=False)  # xarray rounds 64-bit markers so.
-        for marker in self.missing:
+        for marker in filterfalse(isnan, self.missing):
             with np.errstate(over="ignore"):
                 gaps = stored == float(marker)
             values = np.where(gaps, np.nan, values) if gaps.any() else values
@@ -158,7 +159,7 @@ class ChunkedStore:
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
     def _read_bands(self, start: int, stop: int) -> Block:
-        """A band is let go once its end has been read."""
+        """A band is let go once its end has been read, and those views of it are done with."""
         pieces, held = [], self._copies.band
         for first in range(start // self._band * self._band, stop, self._band):
             key, last = (self._key, first), min(first + self._band, self.shape[0])
@@ -166,7 +167,7 @@ class ChunkedStore:
                 if key not in held:
                     held.clear()
                     held[key] = self._fetch_all(first, last)
-                pieces.append(held[key][max(start - first, 0) : stop - first].copy("K"))
+                pieces.append(held[key][max(start - first, 0) : stop - first])
                 if stop >= last:
                     held.clear()
         return self._packing.unpack(pieces[0] if len(pieces) == 1 else np.concatenate(pieces))
@@ -208,10 +209,10 @@ class ChunkedStore:
             members = np.add.outer(members * size, np.r_[elements[-1]]).ravel()
         cuts = (even_spans(self._sizes[axis], self._tile[axis]) for axis in (-2, -1))
         tiles: list[tuple[Box, Tile]] = []
-        pieces = list(product(*cuts))
-        for chains, draws in pieces:
-            samples = (slice(*chains), slice(*draws))
-            tiles.append((samples, self._copies.shelf.keep(self._fetch(elements + samples))))
+        pieces = [(slice(*chains), slice(*draws)) for chains, draws in product(*cuts)]
+        fetched = ((samples, self._fetch(elements + samples)) for samples in pieces)
+        for samples, values in ahead(fetched) if len(pieces) > 1 else fetched:
+            tiles.append((samples, self._copies.shelf.keep(values)))
             if len(pieces) > 1:
                 announce(REARRANGING, len(tiles), len(pieces))
         self._resident += sum(tile.nbytes for _, tile in tiles)

@@ -53,7 +53,7 @@ def _next_stop(known: int, n: int) -> int:
 
 @exact
 def _likely_lags(known: int, rho: float, n: int) -> int:
-    """Enough if the decay goes on as it began. That is far cheaper than every lag of a long chain."""
+    """Enough if the decay goes on as it began, and far cheaper than every lag of a long chain."""
     reach = DECAYS * known / -math.log(rho) if 0 < rho < 1 else math.inf if rho >= 1 else 0.0
     return int(min(max(reach, 4 * known), n))
 

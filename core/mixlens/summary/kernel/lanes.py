@@ -84,7 +84,7 @@ def picking(*picks: int) -> Any:
 
 
 def ordering(apart: int, count: int) -> Any:
-    """A function of unsigned integers that gives the lesser of two lanes so far apart to the first."""
+    """A function that puts each two lanes so far apart in order. For unsigned integers."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         (row,) = arguments

@@ -1,7 +1,7 @@
 """One sort for each parameter: a network on coarse keys, then insertion.
 
-A key is a draw's leading bits above its position. Few draws share those bits, so insertion has little
-to put right. A long row is first dealt into pieces that rise one after another and fit the cache.
+A key is a draw's leading bits above its position. Few draws share those bits, so insertion has
+little to put right. A long row is first dealt into pieces that fit the cache, by rising value.
 """
 
 import numpy as np
@@ -43,7 +43,7 @@ def _mirror(bits: np.int64) -> np.int64:
 def sort(
     x: Floats, low: float, high: float, values: Floats, order: Positions, work: Scratch
 ) -> bool:
-    """The finite draws in rising order and their positions. False if the keys left too much to do."""
+    """The finite draws in rising order and their positions. False if keys leave too much to do."""
     places = work.keys[1]
     if len(x) <= LONGEST_WHOLE:
         _rough_order(x, low, high, work)
