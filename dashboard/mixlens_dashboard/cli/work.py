@@ -1,5 +1,6 @@
 """The steps that commands begin with: reading the fit, and getting ready to compute."""
 
+import atexit
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -21,6 +22,7 @@ def read(paths: Sequence[str], reading: Bundle, judging: Bundle, *, quiet: bool 
 
     gc.freeze()
     gc.enable()
+    atexit.register(gc.freeze)  # For what is imported later, Numba above all.
     with progress_bar() as progress:
         fit = options_of(reading | judging)[0].load(list(paths), progress)
     for text in () if quiet else fit.notes:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mixlens.arrays import Block, Ints
+from mixlens.arrays import Block, Floats, Ints
 from mixlens.indexing import Variables
 from mixlens.names import variable_of
 from mixlens.stats.spread import robust_sd
@@ -71,9 +71,16 @@ def subsets(block: Block) -> list[tuple[int, ...]]:
     for size in range(2, min(len(block), MOST_UNNAMED) + 1):
         sets = np.array(list(itertools.combinations(range(len(block)), size)))
         before = sample.var(axis=1)[sets]
-        share = np.sort(sample[sets], axis=1).var(axis=2).max(axis=1) / before.min(axis=1)
+        share = _sorted(sample[sets.T]).var(axis=2).max(axis=0) / before.min(axis=1)
         found += [tuple(sets[i]) for i in share.argsort()[:5] if share[i] < SORTED_SHARE]
     return found
+
+
+def _sorted(few: Floats) -> Floats:
+    """In place along the first axis. Where that is short, this is far quicker than `np.sort`."""
+    for a, b in itertools.combinations(few, 2):
+        a[:], b[:] = np.minimum(a, b), np.maximum(a, b)
+    return few
 
 
 def swapping(family: Family, block: Block) -> list[Family]:

@@ -1,10 +1,11 @@
 """A store that keeps what it has read, so that the diagnosis reads each parameter once."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
-from mixlens.arrays import Block, Draws
+from mixlens.arrays import Block, Draws, Ints
 from mixlens.store import Store
 
 
@@ -23,11 +24,14 @@ class Held:
     def resident_bytes(self) -> int:
         return self._whole.resident_bytes
 
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.array([start for start, _ in self._whole.spans(1)])
+
     def hold(self, positions: Iterable[int]) -> None:
         """Read these now. Those that share a chunk of a file cost one read between them."""
         wanted = np.array(sorted(set(positions) - self._held.keys()), dtype=np.int64)
-        starts = [start for start, _ in self._whole.spans(1)] if len(wanted) > 1 else [0]
-        chunks = np.searchsorted(starts, wanted, side="right")
+        chunks = np.searchsorted(self._starts if len(wanted) > 1 else [0], wanted, side="right")
         for chunk in np.unique(chunks):
             together = wanted[chunks == chunk].tolist()
             block = self._whole.read(together[0], together[-1] + 1)

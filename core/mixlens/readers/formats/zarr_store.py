@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,6 +25,9 @@ from mixlens.readers.request import Request
 from mixlens.readers.storage.chunked import Box
 from mixlens.text import listed
 
+_FUSED = "FusedCodecPipeline"
+_CONFIGURING = threading.Lock()
+"""Zarr's settings are the whole process's, and have to be put back as they were."""
 _PYMC_STATE = "_sampling_state"
 _NOT_CODECS = ("attributes", "chunk_grid", "chunk_key_encoding", "data_type")
 _SAFE_CODECS = frozenset(
@@ -113,8 +117,6 @@ def _codec_names(metadata: Any) -> set[str]:
 
 def _array(folder: Path, place: str, stored_bytes: int, needed: bool = True) -> Labelled | None:
     """One that is not `needed` and cannot be decoded stands there as holding no numbers."""
-    import zarr
-
     mark = companion(folder / "array", "zarr.json", ".zarray")
     if mark is None or (metadata := json.loads(whole(mark))).get("node_type") == "group":
         return None
@@ -126,7 +128,7 @@ def _array(folder: Path, place: str, stored_bytes: int, needed: bool = True) -> 
             f"{place} is encoded with {listed(sorted(unsafe))}, which is not read: some codecs, "
             "such as pickle, can run code. Save the store with zstd or blosc."
         )
-    array = zarr.open_array(zarr.storage.LocalStore(folder.absolute(), read_only=True), mode="r")
+    array = _opened(folder)
     size = prod(array.chunks) * array.dtype.itemsize
     limits.PIECE_BYTES.check(size, f"{place}, one chunk")
     limits.check_expansion(size, stored_bytes, place)
@@ -137,6 +139,16 @@ def _array(folder: Path, place: str, stored_bytes: int, needed: bool = True) -> 
     lazy = ZarrArray(array, Stamp.of(mark), place)
     dims = dims if len(dims) == array.ndim else [""] * array.ndim
     return Labelled(lazy, tuple(dim or "" for dim in dims), array.dtype, attributes)
+
+
+def _opened(folder: Path) -> Any:
+    """With Zarr's fused pipeline if it has one, which decodes in half the time of its default."""
+    import zarr
+    from zarr.core import codec_pipeline
+
+    fused = {"codec_pipeline.path": f"{codec_pipeline.__name__}.{_FUSED}"}
+    with _CONFIGURING, zarr.config.set(fused if hasattr(codec_pipeline, _FUSED) else {}):
+        return zarr.open_array(zarr.storage.LocalStore(folder.absolute(), read_only=True), mode="r")
 
 
 def _marker(array: Any, folder: Path) -> Any:

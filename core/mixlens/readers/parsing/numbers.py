@@ -2,7 +2,6 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -46,13 +45,18 @@ def parse_numbers(lines: bytes, separator: str, width: int, decimal: str = ".") 
     values = np.empty((sum(rows), width))
     pieces = np.split(values, list(accumulate(rows[:-1])))
     way = _scan if compiler.is_ready(0, len(lines)) else _cast
-    parse = partial(way, np.frombuffer(lines, np.uint8), ord(separator))
+    codes, count = np.frombuffer(lines, np.uint8), min(len(pieces), pa.cpu_count())
+
+    def parse(share: int) -> None:
+        """Threads keep apart, or two would often clear the same fresh page of memory."""
+        for i in range(share * len(pieces) // count, (share + 1) * len(pieces) // count):
+            way(codes, ord(separator), spans[i], pieces[i])
+
     try:
-        if len(pieces) < 2:
-            parse(spans[0], values)
-        else:
-            with ThreadPoolExecutor(min(len(pieces), pa.cpu_count())) as threads:
-                list(threads.map(parse, spans, pieces))
+        with ThreadPoolExecutor(count) as threads:
+            others = threads.map(parse, range(1, count))
+            parse(0)
+            list(others)
     except ValueError:
         return None
     return values.T

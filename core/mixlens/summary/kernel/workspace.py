@@ -133,10 +133,9 @@ def _tabulate(function: Callable[[Floats, int], Floats], size: int, table: Float
         for start, stop in even_spans(size, RANKS_AT_ONCE):
             part[start:stop] = function((first_rank + np.arange(start, stop)).clip(1, size), size).T
 
-    with ThreadPoolExecutor(1) as aside:
-        tied = aside.submit(fill, 1.5, table[size:])
-        fill(1, table[:size])
-        tied.result()
+    with ThreadPoolExecutor(2) as threads:
+        each = threads.map if size > RANKS_AT_ONCE else map
+        list(each(fill, (1, 1.5), (table[:size], table[size:])))
     return table
 
 
