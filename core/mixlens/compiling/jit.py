@@ -43,7 +43,7 @@ def entry(function: Function) -> Function:
     return _cached(function, nogil=True)
 
 
-def _cached(function: Function, **options: bool) -> Function:
+def _cached(function: Function, **options: Any) -> Function:
     """If anywhere is writable."""
     # Numba checks a cached function's own file for changes, but not the files of those it calls.
     function.__qualname__ += f"_{_source_digest(function.__code__.co_filename)}"

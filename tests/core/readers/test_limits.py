@@ -94,7 +94,9 @@ def test_the_manual_gives_every_limit():
 def test_a_table_is_refused_as_soon_as_the_count_is_passed(limit, rows, tmp_path, monkeypatch):
     """The broken line at the end is never reached."""
     monkeypatch.setenv(f"MIXLENS_MAX_{limit}", "20")
-    monkeypatch.setattr(lines, "chunks", lambda path, size=64: files.chunks(path, size))
+    monkeypatch.setattr(
+        lines, "chunks", lambda path, size=64, **how: files.chunks(path, size, **how)
+    )
     with pytest.raises(InputError, match=rf"^t\.csv: .*\b[23][0-9] .*MIXLENS_MAX_{limit}"):
         load(save(tmp_path, {"t.csv": text([*rows, "1,2,3,4,5,6"])}))
 

@@ -2,6 +2,7 @@
 
 from unittest.mock import Mock
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -10,12 +11,14 @@ from hypothesis.extra.numpy import arrays
 
 import by_definition
 from mixlens.stats.nested import superchain_members
-from mixlens.summary import plain
+from mixlens.summary import kernel, plain
 from mixlens.summary.job import Job
-from mixlens.summary.kernel import Kernel, ess, stages, workspace
+from mixlens.summary.kernel import Kernel, ess, network, sort, stages, workspace
 from support import ar1
 
 pytestmark = pytest.mark.filterwarnings("ignore:The array has shape")
+
+sort_keys = numba.njit(lambda keys, result: network.sort_keys(keys, result))
 
 NEAR_ZERO = dict.fromkeys(["mixing_effect", "pareto_khat"], 1e-9)
 """Differences of like numbers, on a scale of 1."""
@@ -176,21 +179,51 @@ def test_a_slow_tail_behind_a_quick_decay_gets_every_lag():
     assert outcomes(block).tolist() == [stages.DONE]
 
 
+@pytest.mark.parametrize("draws", [1000, 20_000])
 @pytest.mark.parametrize(
     ("kind", "sorts"), [("normal", 0), ("many magnitudes", 0), ("last bits and an outlier", 1)]
 )
-def test_numpy_sorts_only_draws_too_crowded_for_the_radix_keys(kind, sorts, monkeypatch):
-    block = KINDS[kind](ar1(0.3, (4, 1000)))[None]
-    kernel = Kernel(job_for(block))
+def test_numpy_sorts_only_draws_too_crowded_for_the_keys(kind, sorts, draws, monkeypatch):
+    block = KINDS[kind](ar1(0.3, (4, draws)))[None]
+    compiled = Kernel(job_for(block))
     argsort = Mock(wraps=np.argsort)
     monkeypatch.setattr(np, "argsort", argsort)
-    assert kernel.attempt(block)[1].tolist() == [stages.DONE]
+    assert compiled.attempt(block)[1].tolist() == [stages.DONE]
     assert argsort.call_count == sorts
+
+
+@pytest.mark.parametrize("size", [2**power for power in range(8, 17)])
+def test_the_network_sorts_any_keys(size):
+    rng = np.random.default_rng(size)
+    for limit in (2, 50, 2**32):
+        keys = rng.integers(0, limit, size, np.uint32)
+        expected, result = np.sort(keys), np.empty_like(keys)
+        sort_keys(keys, result)
+        np.testing.assert_array_equal(result, expected)
+
+
+LONG = ["normal", "heavy tails", "ties", "repeats", "0/1", "offset", "one value at the middle"]
+
+
+@pytest.mark.parametrize("kind", [*LONG, "late arrival", "last bits and an outlier"])
+def test_long_rows_are_sorted_in_pieces(kind):
+    """The larger has pieces too long for the network, which is right only for a single value."""
+    for shape in (1, sort.LONGEST_WHOLE + 1), (2, workspace.LARGEST_PIECE + 3):
+        assert_as_defined(KINDS[kind](ar1(0.5, shape))[None])
+
+
+def test_a_batch_of_several_groups_keeps_its_rows_apart(monkeypatch):
+    monkeypatch.setattr(kernel, "DRAWS_AT_ONCE", 1)
+    block = np.array([make(ar1(0.8, (4, 250))) for make in KINDS.values()])
+    for job in Job(4, 250), job_for(block, np.arange(4).reshape(2, 2)):
+        compiled = Kernel(job)
+        np.testing.assert_array_equal(compiled(block), [compiled(x[None])[0] for x in block])
 
 
 LAYOUTS = {
     "parameters last": lambda block: np.moveaxis(np.moveaxis(block, 0, 2).copy(), 2, 0),
     "Fortran order": np.asfortranarray,
+    "Fortran order, backwards": lambda block: np.asfortranarray(block[..., ::-1])[..., ::-1],
     "every other draw": lambda block: np.repeat(block, 2, axis=2)[:, :, ::2],
     "backwards": lambda block: block[::-1, ::-1, ::-1].copy()[::-1, ::-1, ::-1],
     "unaligned": lambda block: np.frombuffer(b"." + block.tobytes(), offset=1).reshape(block.shape),
@@ -200,7 +233,7 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_layout_in_memory_changes_nothing(layout):
-    block = np.array([ar1(rho, (3, 1031)) for rho in (0.1, 0.5, 0.9)])
+    block = np.array([ar1(rho, (3, 1031)) for rho in np.linspace(0.1, 0.9, 11)])
     for path in paths(job_for(block, np.arange(3)[:, None])):
         np.testing.assert_array_equal(path(LAYOUTS[layout](block)), path(block))
 

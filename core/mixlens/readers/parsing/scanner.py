@@ -55,7 +55,7 @@ def _number(codes: NDArray[np.uint8], start: int) -> tuple[float, int]:
     """The value that begins here and where it ends, which is -1 if it has to be left out."""
     negative = codes[np.uint64(start)] == _MINUS
     start += negative
-    whole, stop = np.int64(codes[np.uint64(start)]) - _ZERO, start + 1
+    whole, stop = int(np.int64(codes[np.uint64(start)])) - _ZERO, start + 1
     if not (0 <= whole <= 9 and codes[np.uint64(stop)] == _POINT):
         whole, stop = _digits(codes, start, 0)
     count, power = stop - start, 0

@@ -46,8 +46,9 @@ class Kernel:
     def __call__(self, block: Block) -> Floats:
         """The job's columns for each parameter of the block."""
         rows, outcomes = self.attempt(block)
-        for i in np.flatnonzero(outcomes == DECLINED):
-            rows[i] = plain.rows(block[i : i + 1], self._job)
+        declined = np.flatnonzero(outcomes == DECLINED)
+        for start, stop in even_spans(len(declined), self._job.width(DRAWS_AT_ONCE)):
+            rows[declined[start:stop]] = plain.rows(block[declined[start:stop]], self._job)
         return rows
 
     @np.errstate(all="ignore")
@@ -88,10 +89,10 @@ class Kernel:
         flatten(block, data.rows)
         shared = (self._plan, self._tables, self._series, own.work, raw)
         stages.measure(data, *shared, first)
-        for i in np.flatnonzero(outcomes == UNSORTED):
+        for i in np.flatnonzero(outcomes == UNSORTED).tolist():
             data.order[i], outcomes[i] = np.argsort(data.rows[i]), PRESORTED
             data.values[i] = data.rows[i, data.order[i]]
-            stages.measure(Sorted(*(array[i : i + 1] for array in data)), *shared, first + i)
+            stages.measure(Sorted._make(array[i : i + 1] for array in data), *shared, first + i)
         return data
 
     def _by_level(self, sizes: Floats) -> list[dict[float, Floats]]:

@@ -74,7 +74,9 @@ def bit_lags(
 
 
 @exact
-def _four_overlaps(bits: Words, low: Words, high: Words, shift: np.uint64) -> tuple[int, ...]:
+def _four_overlaps(
+    bits: Words, low: Words, high: Words, shift: np.uint64
+) -> tuple[int, int, int, int]:
     """How many set bits meet a set bit of the later words, at this shift and the next three."""
     a = b = c = d = 0
     for i in range(len(high)):

@@ -47,7 +47,8 @@ def _loader(count: int) -> Any:
         kind = Lanes(count, array.dtype)
 
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.load(address(context, builder, array, *arguments, kind.vector), align=1)
+            first = address(context, builder, array, arguments[0], arguments[1], kind.vector)
+            return builder.load(first, align=1)
 
         return kind(array, numba.intp), build
 
@@ -66,7 +67,7 @@ def _prefetch(typing_context: Any, array: Any, place: Any) -> Any:
     """Ask for a line of memory that will be read soon. Any address is harmless."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        line = address(context, builder, array, *arguments, ir.IntType(8))
+        line = address(context, builder, array, arguments[0], arguments[1], ir.IntType(8))
         kind = ir.FunctionType(ir.VoidType(), [line.type, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [line, _INT(0), _INT(2), _INT(1)])
@@ -78,7 +79,7 @@ def picking(*picks: int) -> Any:
     """A function of two values that takes these lanes, counted on from the first's last."""
 
     def pick(typing_context: Any, a: Any, b: Any) -> Any:
-        return a(a, b), lambda context, builder, _, both: shuffle(builder, *both, picks)
+        return a(a, b), lambda context, builder, _, both: shuffle(builder, both[0], both[1], picks)
 
     return intrinsic(pick)
 

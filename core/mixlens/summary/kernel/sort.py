@@ -70,7 +70,7 @@ def sort(
                 rising[i], at[i] = piece[places[i]], positions[places[i]]
             if not _insertion_sort(rising, at):
                 return False
-        start = np.int64(stop)
+        start += len(piece)
     return True
 
 
@@ -104,7 +104,7 @@ def _deal(x: Floats, low: float, high: float, work: Scratch) -> int:
         pieces[bins[i]] += 1
     last = ends[0] = filled = 0
     for i in range(len(pieces)):
-        count = np.int64(pieces[i])
+        count = int(np.int64(pieces[i]))
         if count and filled and filled + count > USUAL_PIECE:
             ends[last + 1] = ends[last] + filled
             last, filled = last + 1, 0

@@ -44,7 +44,7 @@ def transposing(size: int) -> Any:
         # Taking the even places and then the odd turns the bits of every place round by one.
         for _ in range(size.bit_length() - 1):
             rows = [
-                shuffle(builder, *rows[i : i + 2], range(odd, 2 * size, 2))
+                shuffle(builder, rows[i], rows[i + 1], range(odd, 2 * size, 2))
                 for odd in (0, 1)
                 for i in range(0, size, 2)
             ]
