@@ -15,7 +15,7 @@ from mixlens.summary.in_flight import InFlight
 from mixlens.summary.job import Job
 from mixlens.summary.measurer import Measurer, batch_width
 
-READ_AT_ONCE = 2**22
+READ_AT_ONCE = 2**21
 TOO_LARGE_TO_HOLD_TWICE = 2**24
 
 
