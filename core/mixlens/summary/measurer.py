@@ -25,8 +25,8 @@ FEWEST_BATCHES = 12
 BYTES_PER_DRAW = 160
 MOST_BYTES = 2**30
 
-# In draws on the plain path: about twice as long as importing Numba and loading the kernel, which
-# may not be there, and somewhat longer than compiling it.
+# In draws on the plain path: each takes somewhat longer than what it buys, which is importing Numba
+# and loading the kernel, or compiling it.
 compiler = Compiler("mixlens.summary.kernel", worth_loading=6_000_000, worth_waiting=150_000_000)
 
 

@@ -118,14 +118,12 @@ class RowStore:
         for i, (chain, draws) in enumerate(zip(self._chains, self._draws, strict=True)):
             if not (previous and chain.rows is previous.rows and chain.columns is previous.columns):
                 wanted, values = chain.columns[start:stop], None
-                span, picks = slice(int(wanted.min()), int(wanted.max()) + 1), _as_slice(wanted)
+                low, high = int(wanted.min()), int(wanted.max()) + 1
+                picks = _as_slice(wanted - low)
             if isinstance(picks, slice) and isinstance(draws, slice):
-                chain.rows.copy(span, draws, block[:, i])
+                chain.rows.copy(slice(low, high), draws, block[:, i])
             else:
-                if values is None:
-                    values = chain.rows.columns(span.start, span.stop)[
-                        _as_slice(wanted - span.start)
-                    ]
+                values = chain.rows.columns(low, high)[picks] if values is None else values
                 block[:, i] = values[:, draws]
             previous = chain
         return block

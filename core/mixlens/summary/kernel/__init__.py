@@ -1,7 +1,7 @@
 """The compiled path: the rows that `plain` gives, a batch at a time. Importing it loads Numba.
 
-Compiled stages take a few parameters at a time, which stay in the cache. What NumPy has left to do
-is done once for the batch, as its calls cost more than its arithmetic.
+Compiled stages take a group of parameters at a time. What NumPy has left to do is done once
+for the batch, as its calls cost more than its arithmetic.
 """
 
 import threading
@@ -57,13 +57,11 @@ class Kernel:
         job, count = self._job, len(block)
         raw = workspace.found(count, len(RESULTS), len(self._levels), job.chains, job.draws)
         outcomes, further = np.zeros(count, int), []
-        for start, stop in even_spans(
-            count, -(-job.width(DRAWS_AT_ONCE) // NEIGHBOURS) * NEIGHBOURS
-        ):
-            data = self._measure(block[start:stop], outcomes[start:stop], raw, start)
-            further.append(
-                self._extra(data, raw.sizes[start:stop]) | self._nested(block[start:stop], data)
-            )
+        group = -(-job.width(DRAWS_AT_ONCE) // NEIGHBOURS) * NEIGHBOURS
+        for start, stop in even_spans(count, group):
+            some = block[start:stop]
+            data = self._measure(some, outcomes[start:stop], raw, start)
+            further.append(self._extra(data, raw.sizes[start:stop]) | self._nested(some, data))
         found = dict(zip(RESULTS, raw.results.T, strict=True))
         found |= {name: np.concatenate([one[name] for one in further]) for name in further[0]}
         found |= {"non_finite": outcomes == NON_FINITE, "constant": outcomes == CONSTANT}

@@ -15,6 +15,7 @@ from mixlens.summary.kernel.workspace import LARGEST_PIECE, Positions, Scratch
 ALL_BUT_SIGN = 2**63 - 1
 MOVES_PER_DRAW = 8
 LONGEST_WHOLE = 2**14
+"""A longer row is dealt into pieces of about the usual size."""
 USUAL_PIECE = 2**12
 
 NEAR_ZERO = 2.0**-16

@@ -30,6 +30,7 @@ LARGEST_PIECE = 2**16
 LINE = 8
 """The floats in a line of the cache."""
 MARGIN = 64
+"""Enough for `pack`, which reads the furthest past an end."""
 CACHE_STAGGER = 136
 """Rows a power of two apart would compete for the same lines of the cache."""
 
