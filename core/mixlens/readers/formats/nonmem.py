@@ -53,7 +53,7 @@ class ExtParser(LineParser):
         return next(((step.rows.count, len(step.columns)) for step in steps), (0, 0))
 
     def take(self, lines: bytes, first_line: int) -> None:
-        for numbers, line, heading in between(_HEADING, lines, first_line):
+        for numbers, line, heading, _ in between(_HEADING, lines, first_line):
             step = self._runs[-1][-1] if self._runs else None
             if step and _BAYESIAN in step.method and numbers.strip():
                 self._take_numbers(step, numbers, line)

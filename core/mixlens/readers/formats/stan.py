@@ -21,7 +21,7 @@ from mixlens.readers.assembly.sampler import require_mcmc
 from mixlens.readers.format import Following, Format, GrowingChain, Probe, Sniffed, State
 from mixlens.readers.parsing.cells import split_line, strict_numbers
 from mixlens.readers.parsing.dialect import CHAIN_NAMES, plain_name
-from mixlens.readers.parsing.lines import between, check_columns, decode, end_of_comments, is_blank
+from mixlens.readers.parsing.lines import between, check_columns, decode, is_blank
 from mixlens.readers.request import Request
 from mixlens.readers.storage.tiles import Rows, Shelf
 from mixlens.text import counted, listed
@@ -148,10 +148,10 @@ class StanParser(GrowingChain):
         self._marked_warmup: int | None = None
 
     def take(self, lines: bytes, first_line: int) -> None:
-        for data, line, comment in between(_COMMENT, lines, first_line, end_of_comments(lines)):
-            self._take_data(data, line)
+        for data, start, comment, line in between(_COMMENT, lines, first_line, b"#"):
+            self._take_data(data, start)
             if comment:
-                self._take_comment(comment, line + data.count(b"\n"))
+                self._take_comment(comment, line)
 
     def size(self) -> tuple[int, int]:
         return self.n_draws, len(self._parameters)

@@ -143,20 +143,21 @@ def head_lines(path: Path, wanted: int | None = None) -> list[str]:
 
 
 def between(
-    marks: re.Pattern[bytes], lines: bytes, first_line: int, stop: int | None = None
-) -> Iterator[tuple[bytes, int, str]]:
-    """Each stretch of lines, its first line's number, and the marked line that ends it, if any."""
-    position = 0
-    for mark in marks.finditer(lines, 0, len(lines) if stop is None else stop):
-        stretch = lines[position : mark.start()]
-        yield stretch, first_line, decode(mark[0])
-        position, first_line = mark.end(), first_line + stretch.count(b"\n") + 1
-    yield lines[position:], first_line, ""
+    marks: re.Pattern[bytes], lines: bytes, first_line: int, sign: bytes = b""
+) -> Iterator[tuple[bytes, int, str, int]]:
+    """Each stretch of lines and the marked line that ends it, if any, each with its line number.
 
-
-def end_of_comments(lines: bytes) -> int:
-    """Where the search for comments can stop."""
-    return lines.find(b"\n", lines.rfind(b"#")) + 1 if b"#" in lines else 0
+    Every marked line has the `sign` in it, which is far quicker to seek than the pattern.
+    """
+    position = start = stop = 0
+    if (first := lines.find(sign)) >= 0:
+        start = lines.rfind(b"\n", 0, first) + 1
+        stop = lines.find(b"\n", lines.rfind(sign)) + 1 or len(lines)
+    for mark in marks.finditer(lines, start, stop):
+        line = first_line + count_lines(lines, position, mark.start())
+        yield lines[position : mark.start()], first_line, decode(mark[0]), line
+        position, first_line = mark.end(), line + 1
+    yield lines[position:], first_line, "", 0
 
 
 def whole_lines(data: bytes, name: str) -> list[str]:
@@ -170,6 +171,8 @@ def count_lines(data: bytes, start: int, stop: int) -> int:
     count = 0
     while (end := data.find(b"\n", start, stop)) > start + _LONG_LINE:
         count, start = count + 1, end + 1
+    if stop - start < _LONG_LINE:
+        return count + data.count(b"\n", start, stop)
     codes = np.frombuffer(data, np.uint8)[start:stop]
     pieces = (codes[first : first + 2**18] for first in range(0, len(codes), 2**18))
     return count + sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)

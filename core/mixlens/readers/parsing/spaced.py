@@ -8,7 +8,7 @@ import numpy as np
 from mixlens.arrays import Ints
 from mixlens.readers import limits
 from mixlens.readers.parsing.cells import looks_numeric, strict_numbers
-from mixlens.readers.parsing.lines import LineParser, between, end_of_comments
+from mixlens.readers.parsing.lines import LineParser, between
 from mixlens.readers.parsing.numbers import SPACES
 from mixlens.readers.storage.tiles import Rows, Shelf
 
@@ -25,7 +25,7 @@ class NumbersParser(LineParser):
         return self.rows.count, len(self.columns)
 
     def take(self, lines: bytes, first_line: int) -> None:
-        for numbers, line, comment in between(_COMMENT, lines, first_line, end_of_comments(lines)):
+        for numbers, line, comment, _ in between(_COMMENT, lines, first_line, b"#"):
             if numbers:
                 values = strict_numbers(numbers, SPACES, self.columns, self.name, line)
                 self.rows = self.rows.extended(values, self._shelf, self.name)

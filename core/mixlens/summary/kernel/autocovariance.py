@@ -4,20 +4,30 @@ import numpy as np
 
 from mixlens.arrays import Floats, Ints
 from mixlens.compiling.jit import exact, popcount
-from mixlens.summary.kernel.lanes import added, eight, eight_of, exceeds
+from mixlens.summary.kernel.lanes import (
+    added,
+    eight,
+    eight_of,
+    exceeds,
+    picking,
+    sixty_four,
+    sixty_four_of,
+)
 from mixlens.summary.kernel.workspace import Words
+
+_on_1, _on_2, _on_3, _on_4 = (picking(*range(shift, shift + 8)) for shift in (1, 2, 3, 4))
 
 
 @exact
 def eight_lags(deviations: Floats, n: int, first: int, gamma: Floats) -> None:
-    """Eight lags in one pass. Two loads of early draws and four of late ones serve all eight."""
+    """Eight lags in one pass. Two shifts of early draws and four of late ones serve all eight."""
     s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = eight_of(0.0)
     for chain in range(len(deviations)):
         now = deviations[chain]
+        near, later = eight_of(0.0), eight(now, first)
         for i in range(0, n - first, 8):
-            near, far = eight(now, i), eight(now, i - 4)
-            a, b = eight(now, i + first), eight(now, i + first + 1)
-            c, d = eight(now, i + first + 2), eight(now, i + first + 3)
+            before, near, a, later = near, eight(now, i), later, eight(now, i + first + 8)
+            far, b, c, d = _on_4(before, near), _on_1(a, later), _on_2(a, later), _on_3(a, later)
             s0, s1, s2, s3 = s0 + near * a, s1 + near * b, s2 + near * c, s3 + near * d
             s4, s5, s6, s7 = s4 + far * a, s5 + far * b, s6 + far * c, s7 + far * d
     sums = (s0, s1, s2, s3, s4, s5, s6, s7)
@@ -32,13 +42,12 @@ def pack(x: Floats, n: int, limit: float, above: bool, bits: Words, counts: Ints
     The bits lie as (word, chain), so that a lag is one flat loop however many chains there are.
     A chain's last word is compared whole, so x must be followed by a word's worth of memory.
     """
-    m, limits, ones = len(counts), eight_of(limit), ~np.uint64(0)
+    m, limits, ones = len(counts), sixty_four_of(limit), ~np.uint64(0)
     for chain in range(m):
         count = 0
         for place in range((n + 63) // 64):
-            word, unused = np.uint64(0), 64 * (place + 1) - n
-            for i in range(0, 64, 8):
-                word |= exceeds(eight(x, chain * n + 64 * place + i), limits) << np.uint64(i)
+            word = exceeds(sixty_four(x, chain * n + 64 * place), limits)
+            unused = 64 * (place + 1) - n
             word = (word if above else ~word) & ones >> np.uint64(unused if unused > 0 else 0)
             bits[place * m + chain] = word
             count += popcount(word)

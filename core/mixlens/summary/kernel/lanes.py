@@ -98,12 +98,17 @@ def ordering(apart: int, count: int) -> Any:
     return intrinsic(order)
 
 
-def _eight_of(typing_context: Any, value: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(Lanes(8).vector(None), arguments[0], _INT(0))
-        return shuffle(builder, first, first, [0] * 8)
+def _repeater(count: int) -> Any:
+    """One float in every lane."""
 
-    return Lanes(8)(numba.float64), build
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.insert_element(Lanes(count).vector(None), arguments[0], _INT(0))
+        return shuffle(builder, first, first, [0] * count)
+
+    def repeat(typing_context: Any, value: Any) -> Any:
+        return Lanes(count)(numba.float64), build
+
+    return intrinsic(repeat)
 
 
 def _added(typing_context: Any, lanes: Any) -> Any:
@@ -156,9 +161,11 @@ _define(operator.xor, "xor")
 four: Any = _loader(4)
 eight: Any = _loader(8)
 sixteen: Any = _loader(16)
+sixty_four: Any = _loader(64)
 store: Any = intrinsic(_store)
 prefetch: Any = intrinsic(_prefetch)
-eight_of: Any = intrinsic(_eight_of)
+eight_of: Any = _repeater(8)
+sixty_four_of: Any = _repeater(64)
 added: Any = intrinsic(_added)
 exceeds: Any = intrinsic(_exceeds)
 where: Any = intrinsic(_where)

@@ -22,6 +22,8 @@ def local_rhat_peak(values: Floats, order: Positions, m: int, work: Scratch) -> 
     for start in range(0, size - 1, STRETCH):
         stop = min(start + STRETCH, size - 1)
         pairs = _count_pairs(order[start:stop], n, pairs, work.counts, work.places, ratios)
+        if not _may_pass(ratios[: stop - start], start, m, n, NEARLY * peak * peak - 1):
+            continue
         top = math.sqrt(1 + _to_ratios(values[start : stop + 1], start, m, n, ratios))
         if top > peak:
             least, i = NEARLY * top * top - 1, 0
@@ -47,6 +49,22 @@ def _count_pairs(
 
 
 @exact
+def _may_pass(pairs: Floats, start: int, m: int, n: int, ratio: float) -> bool:
+    """Whether any reaches this ratio. Most stretches do not, and are spared the divisions."""
+    found = 0
+    for i in range(len(pairs)):
+        between, within = _spreads(start + i + 1.0, pairs[i], m, n)
+        found += between >= ratio * within
+    return found > 0
+
+
+@exact
+def _spreads(passed: float, pairs: float, m: int, n: int) -> tuple[float, float]:
+    squares = passed + 2 * pairs
+    return m * squares - passed * passed, m * (passed * n - squares)
+
+
+@exact
 def _to_ratios(values: Floats, start: int, m: int, n: int, ratios: Floats) -> float:
     """Replace each count of pairs by R(x) squared less 1, or by -1 within a tie. Returns the top.
 
@@ -54,10 +72,8 @@ def _to_ratios(values: Floats, start: int, m: int, n: int, ratios: Floats) -> fl
     """
     top = np.float64(-1.0).view(np.int64)
     for i in range(len(values) - 1):
-        passed = start + i + 1.0
-        squares = passed + 2 * ratios[i]
-        ratio = (m * squares - passed * passed) / (m * (passed * n - squares))
-        ratios[i] = ratio = ratio if values[i] != values[i + 1] else -1.0
+        between, within = _spreads(start + i + 1.0, ratios[i], m, n)
+        ratios[i] = ratio = between / within if values[i] != values[i + 1] else -1.0
         bits = np.float64(ratio).view(np.int64)
         top = bits if bits > top else top
     return np.int64(top).view(np.float64)

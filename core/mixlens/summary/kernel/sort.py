@@ -45,16 +45,13 @@ def sort(
     x: Floats, low: float, high: float, values: Floats, order: Positions, work: Scratch
 ) -> bool:
     """The finite draws in rising order and their positions. False if keys leave too much to do."""
-    places = work.keys[1]
     if len(x) <= LONGEST_WHOLE:
-        _rough_order(x, low, high, work)
-        for i in range(len(x)):
-            order[i] = places[i]
+        _rough_order(x, low, high, order, work)
         for i in range(len(x)):
             prefetch(x, len(x) + i)  # The next row, while this loop waits on other things.
-            values[i] = x[places[i]]
+            values[i] = x[order[i]]
         return _insertion_sort(values, order)
-    start = 0
+    start, places = 0, work.keys[0]
     for stop in work.bins[1][: _deal(x, low, high, work)]:
         piece, positions = work.distances[start:stop], work.distance_order[start:stop]
         rising, at = values[start:stop], order[start:stop]
@@ -65,7 +62,7 @@ def sort(
         elif len(piece) > LARGEST_PIECE:
             return False
         else:
-            _rough_order(piece, least, most, work)
+            _rough_order(piece, least, most, places, work)
             for i in range(len(piece)):
                 prefetch(piece, len(piece) + i)
                 rising[i], at[i] = piece[places[i]], positions[places[i]]
@@ -76,19 +73,19 @@ def sort(
 
 
 @exact
-def _rough_order(x: Floats, low: float, high: float, work: Scratch) -> None:
-    """Put the draws' order in the second row of keys, but for those that share leading bits."""
+def _rough_order(x: Floats, low: float, high: float, order: Positions, work: Scratch) -> None:
+    """The draws' order, but for those that share their leading bits."""
     size = padded(len(x))
-    keys, places = work.keys[0][:size], work.keys[1][:size]
+    keys, rising = work.keys[0][:size], work.keys[1][:size]
     _write_keys(x, low, high, 2**32 // size, keys)
     shift = np.uint32(popcount(size - 1))
     for i in range(len(x)):
         keys[i] = keys[i] << shift | i
     for i in range(size - len(x)):
         keys[size - 1 - i] = 0xFFFFFFFF
-    sort_keys(keys, places)
-    for i in range(size):
-        places[i] &= size - 1
+    sort_keys(keys, rising)
+    for i in range(len(x)):
+        order[i] = rising[i] & (size - 1)
 
 
 @exact

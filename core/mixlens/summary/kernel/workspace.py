@@ -103,7 +103,7 @@ class Scratch(NamedTuple):
     distance_order: Positions
     scores: Floats
     deviations: Floats
-    """(chain, draw), with a line of zeros before each chain and two after it."""
+    """(chain, draw), with two lines of zeros after each chain."""
     means: Floats
     squares: Floats
     """Each chain's sum of squared deviations."""
