@@ -24,7 +24,7 @@ TILE_BYTES = 32 * 2**20
 QUICK_BYTES = 4 * 2**20
 """Decoding this much for a single parameter goes unnoticed."""
 BAND_BYTES = 256 * 2**20
-"""The most that a pass through a large variable holds decoded."""
+"""A pass through a large variable decodes at most this much at once."""
 _CHUNK_OVERHEAD_BYTES = 32 * 2**10
 
 
@@ -88,7 +88,7 @@ class ChunkedStore:
 
     Where one parameter cannot be had without decoding many others, the whole group is copied
     on first use to a temporary file, from which each is a short read. A pass through a very large
-    variable makes no such copy: it holds one band of chunks at a time.
+    variable makes no such copy: it decodes one band of chunks at a time.
     """
 
     portable = True
