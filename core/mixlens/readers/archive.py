@@ -17,11 +17,22 @@ from mixlens.temporary import Folder, needing_room
 SUFFIX = ".zip"
 
 _HEAD_BYTES = 2**20
+_ZIP64_END_BYTES = 98
+"""The record, its locator and the older record, in an archive with no comment."""
 
 
 def is_document(members: Sequence[str]) -> bool:
     """Office documents and e-books are zip files too."""
     return "[Content_Types].xml" in members or "mimetype" in members
+
+
+def check_entries(path: Path) -> None:
+    """Listing the entries is slow. Over 65,535 of them are counted in a record near the end."""
+    with refusing(path.name), path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _ZIP64_END_BYTES, 0))
+        record = file.read()
+    if record.startswith(b"PK\x06\x06"):
+        limits.FILES.check(int.from_bytes(record[32:40], "little"), path.name)
 
 
 def check_archive(archive: zipfile.ZipFile, path: Path) -> None:

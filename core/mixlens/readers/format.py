@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 from mixlens.errors import InputError
 from mixlens.fit import Fit
+from mixlens.readers.archive import check_entries
 from mixlens.readers.files import chunks, is_compressed
 from mixlens.readers.parsing.lines import (
     LineParser,
@@ -91,6 +92,7 @@ class Probe:
         """The names in a zip file; None for anything else."""
         if not self.start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return None
+        check_entries(self.path)
         try:
             with zipfile.ZipFile(self.path) as archive:
                 return archive.namelist()

@@ -34,6 +34,17 @@ def test_a_refusal_names_the_variable_that_lifts_it(limit, value, name, monkeypa
         load(FORMATS / name)
 
 
+def test_a_crowded_archive_is_refused_before_it_is_listed(tmp_path, monkeypatch):
+    monkeypatch.setattr(zipfile, "ZIP_FILECOUNT_LIMIT", 2)
+    with zipfile.ZipFile(tmp_path / "runs.zip", "w") as archive:
+        for i in range(7):
+            archive.writestr(f"{i}.csv", "")
+    monkeypatch.setenv("MIXLENS_MAX_FILES", "6")
+    monkeypatch.delattr(zipfile, "ZipFile")
+    with pytest.raises(InputError, match=r"^runs\.zip: 7 files.*MIXLENS_MAX_FILES"):
+        load(tmp_path / "runs.zip")
+
+
 def test_a_limit_that_is_not_a_number(monkeypatch):
     monkeypatch.setenv("MIXLENS_MAX_CHAINS", "lots")
     with pytest.raises(InputError, match="must be a number"):
